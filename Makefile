@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint benchmarks reference
+
+demo: $(VENV)/.installed-runtime
+	$(BIN)/sercat demo
+
+test: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PYTHONPATH=src $(BIN)/lint-imports
+
+benchmarks: $(VENV)/.installed-runtime
+	$(BIN)/python benchmarks/run.py
+
+reference: $(VENV)/.installed-runtime
+	$(BIN)/python -m sercat.cli.reference > docs/commands.md
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+EXTRAS_test := [test]
+EXTRAS_lint := [lint]
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e '.$(EXTRAS_$*)'
+	touch $@
