@@ -1,0 +1,1 @@
+"""Physics and statistics: pure functions over arrays and frozen dataclasses. Needs no catalog."""

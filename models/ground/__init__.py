@@ -1,0 +1,1 @@
+"""The neutron environment at ground level, and rates from nucleon cross sections."""

@@ -1,0 +1,1 @@
+"""Space environments and heavy-ion rates."""

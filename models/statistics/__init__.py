@@ -1,0 +1,1 @@
+"""Counting statistics, cross-section curves and their fits."""

@@ -1,0 +1,58 @@
+"""The four-parameter Weibull curve of cross section against LET or energy."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sercat.models.arrays import Floats
+from sercat.models.errors import InputError
+
+
+def weibull_sigma_cm2(x: ArrayLike, parameters: ArrayLike) -> Floats:
+    """sigma_sat (1 - exp(-((x - onset) / width)^shape)), for one row of parameters or for many."""
+    sigma_sat, onset, width, shape = np.moveaxis(np.asarray(parameters, float), -1, 0)[..., None]
+    with np.errstate(over="ignore"):
+        hazard = (np.maximum(np.asarray(x, float) - onset, 0.0) / width) ** shape
+    return np.asarray(-sigma_sat * np.expm1(-hazard))
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """`onset` and `width` are in MeV cm2/mg for heavy ions, and in MeV for nucleons."""
+
+    sigma_sat_cm2: float
+    onset: float
+    width: float
+    shape: float
+
+    def __post_init__(self) -> None:
+        if not (np.all(np.isfinite(self.parameters)) and min(self.sigma_sat_cm2, self.width, self.shape) > 0):
+            raise InputError(f"a Weibull curve needs sigma_sat, width and shape above zero, not {self}")
+
+    @property
+    def parameters(self) -> Floats:
+        return np.array(astuple(self))
+
+    def sigma_cm2(self, x: ArrayLike) -> Floats:
+        return weibull_sigma_cm2(x, self.parameters)
+
+    def reaches(self, share: ArrayLike) -> Floats:
+        """The LET or energy at which the curve has this share of sigma_sat."""
+        hazard = -np.log1p(-np.asarray(share, float))
+        return np.asarray(self.onset + self.width * hazard ** (1 / self.shape))
+
+
+def outermost_curves(region: Floats, first: float, last: float) -> Floats:
+    """Thin rows of parameters to those that can make a parameter, a cross section or a rate least or greatest.
+
+    Every rate is a positive sum over the curve, times a power of sigma_sat where a box takes its size from it.
+    So a row is kept if it is extreme for some such sum: at one point, or under a flux that falls as a power
+    law beyond some knee. `first` and `last` span the points with events.
+    """
+    x = np.geomspace(first / 300, last * 30, 64)
+    ratio = x[:, None] / x[::2]
+    weights = [np.eye(x.size), *(ratio / (1 + ratio**slope) for slope in (1.0, 1.5, 2.0, 3.0, 4.0))]
+    log_sums = np.log(weibull_sigma_cm2(x, region) @ np.hstack(weights) + 1e-300)
+    probes = np.hstack([region, *(log_sums + power * np.log(region[:, :1]) for power in (0, 0.25, 0.5, 1, 2))])
+    return np.asarray(region[np.union1d(probes.argmin(axis=0), probes.argmax(axis=0))])
