@@ -1,0 +1,1 @@
+"""The store of datasets and runs. Private: programs use `sercat.Catalog`."""

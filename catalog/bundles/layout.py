@@ -1,0 +1,40 @@
+"""The files of a bundle, and the shape of its manifest."""
+
+from pydantic import BaseModel, ConfigDict
+
+from sercat.catalog.store.database import Row
+
+FORMAT_VERSION = 1
+CRATE = "ro-crate-metadata.json"
+MANIFEST = "sercat.json"
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class FiledRecord(_Part):
+    file: str
+    record: Row
+
+
+class Manifest(_Part):
+    """Each run has a file of its own, with the keys of `RunFile`."""
+
+    format_version: int
+    datasets: list[FiledRecord]
+    imports: list[FiledRecord]
+    retractions: list[Row]
+    runs: list[str]
+
+
+class RunFile(_Part):
+    record: Row
+    inputs: list[Row]
+    estimates: list[Row]
+
+
+class RowsRead(_Part):
+    uid: str
+    rows: list[int]
+    reason: str | None

@@ -1,0 +1,183 @@
+"""Write a bundle."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from sercat._version import __version__
+from sercat.catalog import contents, datasets
+from sercat.catalog.bundles.layout import CRATE, FORMAT_VERSION, MANIFEST, FiledRecord, Manifest, RunFile
+from sercat.catalog.formats.writer import csv_text
+from sercat.catalog.hashing import sha256_of
+from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
+from sercat.catalog.marks import marks_of
+from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.records import Import, Retraction, Version, now
+from sercat.catalog.store.transfer import fetch
+from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid, with_ancestors
+from sercat.models.errors import CatalogError
+
+_DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".let", ".dlt", ".flx", ".tfx"}
+_MEDIA_TYPES = {".csv": "text/csv", ".json": "application/json", ".txt": "text/plain"}
+_ESTIMATE_COLUMNS = (
+    "estimate",
+    "method",
+    *SUBJECT_COLUMNS,
+    "environment",
+    "quantity",
+    "label",
+    "value",
+    "lower",
+    "upper",
+    "unit",
+)
+_README = """Soft-error estimates with all the data behind them, written by sercat {version}.
+
+estimates.csv            every estimate, with its interval, unit and marks
+runs/                    each run: method, parameters, inputs (by uid), warnings and estimates
+datasets/                each dataset version as a table; its first lines give its source
+originals/               the files as they were imported
+sercat.json              the uid, labels and hash of each dataset
+ro-crate-metadata.json   the same as an RO-Crate, with the SHA-256 of every file
+
+To recompute the numbers: sercat bundle import THIS.zip, then sercat verify.
+
+"""
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:60] or "data"
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, indent=1, ensure_ascii=False, default=str).encode()
+
+
+def _link(identifier: str) -> Row:
+    return {"@id": identifier}
+
+
+def _crate(files: dict[str, bytes], runs: list[StoredRun], versions: dict[str, Version], paths: dict[str, str]) -> Row:
+    described = {
+        paths[uid]: {
+            "name": v.ref,
+            "description": v.source or f"{v.origin} {v.kind}",
+            "license": v.licence or "Not stated",
+        }
+        for uid, v in versions.items()
+    }
+    parts = [
+        {
+            "@id": path,
+            "@type": "File",
+            "encodingFormat": _MEDIA_TYPES.get(PurePosixPath(path).suffix, "application/octet-stream"),
+            "contentSize": str(len(data)),
+            "sha256": sha256_of(data),
+            **described.get(path, {}),
+        }
+        for path, data in files.items()
+    ]
+    actions = [
+        {
+            "@id": f"#run-{run.record.run}",
+            "@type": "CreateAction",
+            "name": f"sercat run {run.record.method}",
+            "startTime": run.record.started_at.isoformat() + "Z",
+            "instrument": _link("#sercat"),
+            "object": [_link(paths[link.uid]) for link in run.inputs],
+            "result": [_link(f"runs/{run.record.run}.json"), *(_link(paths[version.uid]) for version in run.outputs)],
+        }
+        for run in runs
+    ]
+    root = {
+        "@id": "./",
+        "@type": "Dataset",
+        "name": "sercat bundle",
+        "description": "Soft-error estimates with every run and dataset behind them",
+        "datePublished": now().date().isoformat(),
+        "license": "Each dataset keeps its own terms",
+        "hasPart": [_link(path) for path in files],
+        "mentions": [_link(action["@id"]) for action in actions],  # type: ignore[arg-type]
+    }
+    descriptor = {
+        "@id": CRATE,
+        "@type": "CreativeWork",
+        "about": _link("./"),
+        "conformsTo": _link("https://w3id.org/ro/crate/1.1"),
+    }
+    program = {"@id": "#sercat", "@type": "SoftwareApplication", "name": "sercat", "version": __version__}
+    context = ["https://w3id.org/ro/crate/1.1/context", {"sha256": "http://schema.org/sha256"}]
+    return {"@context": context, "@graph": [descriptor, root, program, *parts, *actions]}
+
+
+def _readme(runs: list[StoredRun], versions: dict[str, Version], paths: dict[str, str], why: dict[str, str]) -> bytes:
+    lines = []
+    for run in runs:
+        inputs = ", ".join(f"{link.role} {versions[link.uid].ref}" for link in run.inputs) or "no input"
+        lines.append(f"Run {run.record.run}: {run.record.method} on {inputs}")
+    for uid, version in versions.items():
+        marks = [version.origin, *marks_of(version.model_dump()), *[f"RETRACTED: {why.get(uid)}"] * (uid in why)]
+        lines.append(
+            f"Dataset {version.ref} ({', '.join(marks)}) in {paths[uid]}: {version.source or 'no source given'}"
+        )
+    return (_README.format(version=__version__) + "\n".join(lines) + "\n").encode()
+
+
+def _originals(database: Database, imports: list[Import], files: dict[str, bytes]) -> list[FiledRecord]:
+    filed = []
+    for record in imports:
+        name = PurePosixPath(record.file_name)
+        suffix = name.suffix if name.suffix.lower() in _DATA_SUFFIXES else ".dat"
+        path = f"originals/{_safe(name.stem)}-{record.file_sha256[:12]}{suffix}"
+        stored = database.query("SELECT content FROM source_files WHERE sha256 = ?", record.file_sha256)
+        if not stored or sha256_of(stored[0]["content"]) != record.file_sha256:
+            raise CatalogError(f"the stored file {record.file_name} no longer matches its hash: run `sercat verify`")
+        files[path] = stored[0]["content"]
+        filed.append(FiledRecord(file=path, record=record.model_dump()))
+    return filed
+
+
+def pack(database: Database, run_texts: Sequence[str]) -> tuple[bytes, Row]:
+    """The zip, and what it holds."""
+    database.require()
+    with database.reading() as connection:
+        runs = stored_runs(
+            database, with_ancestors(database, [contents.require_run(database, text)[0] for text in run_texts])
+        )
+        for run in runs:
+            if problem := run.damage():
+                raise CatalogError(f"the run {run.record.run} cannot be bundled: {problem}")
+        uids = [link.uid for run in runs for link in run.inputs] + [v.uid for run in runs for v in run.outputs]
+        versions = versions_by_uid(database, uids)
+        paths = {uid: f"datasets/{_safe(v.name)}-v{v.version}-{uid[:8]}.csv" for uid, v in versions.items()}
+        files = {
+            paths[uid]: contents.table_bytes(datasets.load(database, version), datasets.labels_to_export(version))
+            for uid, version in versions.items()
+        }
+        imports = _originals(database, fetch(connection, Import, f"uid IN {AMONG}", among(uids)), files)
+        retractions = fetch(connection, Retraction, f"uid IN {AMONG}", among(uids))
+        run_ids = [run.record.run for run in runs]
+        estimates = database.query(f"SELECT * FROM estimates WHERE run IN {AMONG} ORDER BY run, number", among(run_ids))
+    for run in runs:
+        inputs = [link.model_dump() for link in run.inputs]
+        content = RunFile(record=run.record.model_dump(), inputs=inputs, estimates=run.estimates)
+        files[f"runs/{run.record.run}.json"] = _json(content.model_dump())
+    rows = ([*(row[name] for name in _ESTIMATE_COLUMNS), " ".join(marks_of(row))] for row in estimates)
+    files["estimates.csv"] = csv_text([*_ESTIMATE_COLUMNS, "marks"], rows).encode()
+    files["README.txt"] = _readme(runs, versions, paths, {retraction.uid: retraction.why for retraction in retractions})
+    manifest = Manifest(
+        format_version=FORMAT_VERSION,
+        datasets=[FiledRecord(file=paths[uid], record=version.model_dump()) for uid, version in versions.items()],
+        imports=imports,
+        retractions=[retraction.model_dump() for retraction in retractions],
+        runs=[f"runs/{run}.json" for run in run_ids],
+    )
+    files[MANIFEST] = _json(manifest.model_dump())
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, data in {CRATE: _json(_crate(files, runs, versions, paths)), **files}.items():
+            archive.writestr(path, data)
+    return out.getvalue(), {"runs": run_ids, "datasets": [version.ref for version in versions.values()]}

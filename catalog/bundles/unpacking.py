@@ -1,0 +1,182 @@
+"""Read a bundle in memory, check every hash, and merge it into a catalog."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from sercat import seeds
+from sercat.catalog import datasets, importing
+from sercat.catalog.bundles.layout import CRATE, FORMAT_VERSION, MANIFEST, Manifest, RowsRead, RunFile
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.formats.archive import open_archive
+from sercat.catalog.formats.reading import ReadOptions, SetAside
+from sercat.catalog.hashing import sha256_of
+from sercat.catalog.limits import MAX_NESTING, read_file, require_shallow
+from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.records import Import, Record, Retraction, Run, RunInput, SourceFile, StoredEstimate, Version
+from sercat.catalog.stored_runs import StoredRun, versions_by_uid
+from sercat.catalog.wording import shortened
+from sercat.catalog.workspace import NewRun, Workspace
+from sercat.models.errors import InputError
+
+
+class _Damaged(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class _Bundle:
+    datasets: list[Dataset]
+    runs: list[StoredRun]
+    records: list[Record]
+
+
+def _parsed(files: dict[str, bytes], path: str) -> Any:
+    try:
+        value = json.loads(files[path])
+    except RecursionError:
+        raise _Damaged(f"{path} is past the limit of {MAX_NESTING} levels of nesting") from None
+    require_shallow(path, value)
+    return value
+
+
+def _checked_files(data: bytes, file: str) -> dict[str, bytes]:
+    with open_archive(data, file) as archive:
+        names = {name for name in archive.namelist() if not name.endswith("/")}
+        if not names >= {CRATE, MANIFEST}:
+            raise InputError(
+                f"{file} is not a sercat bundle: it lacks {CRATE} or {MANIFEST}. `sercat bundle export` writes one"
+            )
+        graph = _parsed({CRATE: archive.read(CRATE)}, CRATE)["@graph"]
+        hashes = {part["@id"]: part["sha256"] for part in graph if part["@type"] == "File"}
+        for name in sorted((names - {CRATE}) ^ hashes.keys()):
+            raise _Damaged(f"{shortened(name)} is {'not listed in ' + CRATE if name in names else 'missing'}")
+        files = {name: archive.read(name) for name in hashes}
+    for name, content in files.items():
+        if sha256_of(content) != hashes[name]:
+            raise _Damaged(f"{name} does not match its hash")
+    return files
+
+
+def _dataset(files: dict[str, bytes], path: str, fields: Row) -> Dataset:
+    record = Version.model_validate(fields)
+    datasets.require_name(record.name)
+    read = importing.parse(record.kind, files[path], path, ReadOptions())
+    if read.sha256 != record.sha256 or record.identity() != record.uid or not 0 < record.version < 1e9:
+        raise _Damaged(f"{path} does not match the hash of {record.ref}")
+    return Dataset(record, read.table)
+
+
+def _run(files: dict[str, bytes], path: str, versions: dict[str, Version]) -> StoredRun:
+    content = RunFile.model_validate(_parsed(files, path))
+    record = Run.model_validate(content.record)
+    inputs = [RunInput.model_validate(link) for link in content.inputs]
+    estimates = [StoredEstimate.model_validate(estimate).model_dump() for estimate in content.estimates]
+    for estimate in estimates:
+        TypeAdapter(list[RowsRead]).validate_python(estimate["rows_read"])
+    run = StoredRun(record, inputs, estimates, [v for v in versions.values() if v.made_by == record.run])
+    belongs = {link.run for link in inputs} | {estimate["run"] for estimate in estimates} <= {record.run}
+    if not belongs or any(link.uid not in versions for link in inputs):
+        raise _Damaged(f"{path} names an input or a run that the bundle does not hold")
+    if problem := run.damage():
+        raise _Damaged(f"{path}: {problem}")
+    return run
+
+
+def _read(data: bytes, file: str) -> _Bundle:
+    files = _checked_files(data, file)
+    fields = _parsed(files, MANIFEST)
+    if fields["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{file} has bundle format {fields['format_version']}, from a newer sercat: upgrade sercat")
+    manifest = Manifest.model_validate(fields)
+    tables = [_dataset(files, entry.file, entry.record) for entry in manifest.datasets]
+    versions = {dataset.record.uid: dataset.record for dataset in tables}
+    runs = [_run(files, path, versions) for path in manifest.runs]
+    imports = [(Import.model_validate(entry.record), files[entry.file]) for entry in manifest.imports]
+    retractions = [Retraction.model_validate(fields) for fields in manifest.retractions]
+    for record, content in imports:
+        TypeAdapter(list[SetAside]).validate_python(record.set_aside)
+        if sha256_of(content) != record.file_sha256:
+            raise _Damaged(f"the original {record.file_name} does not match its hash")
+    named = {record.uid for record, _ in imports} | {retraction.uid for retraction in retractions}
+    makers = {version.made_by for version in versions.values()} - {None}
+    if not (named <= versions.keys() and makers <= {run.record.run for run in runs}):
+        raise _Damaged(f"{MANIFEST} names a dataset or a run that the bundle does not hold")
+    originals = [SourceFile(sha256=record.file_sha256, content=content) for record, content in imports]
+    return _Bundle(tables, runs, [*originals, *(record for record, _ in imports), *retractions])
+
+
+def _place(workspace: Workspace, family: list[Dataset], present: dict[str, Version]) -> str:
+    """The name for the new versions of one dataset: its own if that displaces nothing, else one with a suffix."""
+    name, uids = family[0].name, {dataset.record.uid for dataset in family}
+    numbers = {dataset.record.version for dataset in family if dataset.record.uid not in present}
+    known_as = [present[uid].name for uid in sorted(uids) if uid in present]
+    for candidate in (*known_as, name):
+        here = workspace.versions(candidate)
+        is_same_dataset = candidate in known_as and not numbers & {version.version for version in here}
+        if is_same_dataset or not (here or _would_hide_seed(family)):
+            return candidate
+    return f"{name[:180]}-{min(uids - present.keys())[:8]}"
+
+
+def _would_hide_seed(family: list[Dataset]) -> bool:
+    seed = seeds.datasets().get(family[0].name)
+    return (
+        seed is not None
+        and importing.parse_seed(seed).sha256 != max(family, key=lambda d: d.record.version).record.sha256
+    )
+
+
+def unpack(database: Database, path: Path) -> Row:
+    try:
+        bundle = _read(read_file(path), path.name)
+    except _Damaged as error:
+        raise InputError(
+            f"{path.name} is damaged or was altered: {error}. Nothing was stored; ask for a fresh copy"
+        ) from None
+    except InputError:
+        raise
+    except (ValidationError, ValueError, KeyError, TypeError) as error:
+        cause = shortened(" ".join(str(error).split()), 200)
+        raise InputError(
+            f"{path.name} is not a well-formed bundle ({cause}). Nothing was stored; ask for a fresh copy"
+        ) from None
+    workspace = Workspace(database)
+    renamed: dict[str, str] = {}
+    run_ids = [run.record.run for run in bundle.runs]
+    with database.reading():
+        present = versions_by_uid(database, [dataset.record.uid for dataset in bundle.datasets])
+        known_runs = {
+            row["run"] for row in database.query(f"SELECT run FROM run_records WHERE run IN {AMONG}", among(run_ids))
+        }
+        families: dict[str, list[Dataset]] = {}
+        for dataset in bundle.datasets:
+            families.setdefault(dataset.name, []).append(dataset)
+        for name, family in families.items():
+            new = [dataset for dataset in family if dataset.record.uid not in present]
+            local_name = _place(workspace, family, present) if new else name
+            for dataset in new:
+                before, dataset.record.name = dataset.record.ref, local_name
+                renamed |= {before: dataset.record.ref} if local_name != name else {}
+                workspace.add_version(dataset)
+    added = [dataset.record for dataset in workspace.new_versions]
+    workspace.new_runs = {run.record.run: NewRun(run.record, run.inputs, run.estimates) for run in bundle.runs}
+    workspace.add(*bundle.records)
+    workspace.commit()
+    warnings = [
+        f"{before} is stored as {after}, since this catalog has another dataset of that name"
+        for before, after in renamed.items()
+    ]
+    warnings += [
+        f"the bundle marks a dataset as retracted: {r.why}" for r in bundle.records if isinstance(r, Retraction)
+    ]
+    return {
+        "runs": run_ids,
+        "new_runs": [run for run in run_ids if run not in known_runs],
+        "new_datasets": [record.ref for record in added],
+        "renamed": renamed,
+        "warnings": warnings,
+    }

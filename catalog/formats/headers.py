@@ -1,0 +1,96 @@
+"""Which field a header names, and in which unit."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from sercat.catalog.kinds import kind_named
+from sercat.catalog.kinds.dimensions import Conversion, conversion, names_no_unit, plain
+from sercat.catalog.kinds.fields import Field, Kind
+from sercat.catalog.kinds.table import NOTE_PREFIX
+
+_LONGEST_HEADER = 200
+_COUNTING_PREFIX = re.compile(r"^\W*(?:(?:number|num|no|nb|nr|n|total)[\W_]+)?(?:of[\W_]+)?")
+_LABEL_SUFFIX = re.compile(r"[\W_]*(?:(?:name|id|no|nr|num|number)\W*|[(\[].*)?")
+_PER_NUCLEON = re.compile(r"[kmg]ev[\W_]*(?:per[\W_]*)?(?:u|n|amu|nuc|nucleon)\b|\bamev")
+
+
+@dataclass(frozen=True)
+class Match:
+    """`conversion` is None where a numeric field's unit is missing or not understood."""
+
+    field: Field
+    unit: str
+    conversion: Conversion | None
+    weak: bool = False
+
+
+def key(header: str) -> str:
+    """A header without its case and punctuation. Notes are stored under it."""
+    text = plain(header).strip().removeprefix(NOTE_PREFIX).replace("^", "")
+    return "_".join(re.findall(r"[^\W_]+", text))
+
+
+@cache
+def _aliases(kind_name: str) -> list[tuple[re.Pattern[str], Field, bool]]:
+    spelled = [(alias, field) for field in kind_named(kind_name).fields for alias in field.aliases.split("|")]
+    spelled.sort(key=lambda entry: -len(entry[0]))
+    return [
+        (re.compile(r"[\W_]*".join(alias.rstrip("?").split()) + r"(?![^\W_])"), field, alias.endswith("?"))
+        for alias, field in spelled
+    ]
+
+
+def convert(field: Field, unit: str) -> Conversion | None:
+    if not field.numeric:
+        return Conversion()
+    if not names_no_unit(unit):
+        return conversion(unit, field.dimension)
+    if field.usual_unit is None:
+        return None
+    usual = field.usual_unit and conversion(f"{unit} {field.usual_unit}", field.dimension)
+    return usual or conversion(unit, lambda _: Conversion())
+
+
+def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
+    """Each field whose name opens the header, with the rest of the header, and whether that name is weak."""
+    text = plain(header).strip()
+    if text.startswith(NOTE_PREFIX) or len(text) > _LONGEST_HEADER or _PER_NUCLEON.search(text):
+        return []
+    found = []
+    for start in dict.fromkeys([_COUNTING_PREFIX.sub("", text), text.lstrip("#%/ ")]):
+        for pattern, field, weak in _aliases(kind.name):
+            if opening := pattern.match(start):
+                rest = start[opening.end() :].strip(" _:,")
+                is_own_unit = field.numeric and not rest and conversion(opening[0], field.dimension)  # as `hours` is
+                found.append((field, opening[0] if is_own_unit else rest, weak))
+    return found
+
+
+def match(kind: Kind, header: str, unit: str | None = None) -> Match | None:
+    """The field that a header names. `unit` takes the place of the unit in the header."""
+    unclear = None
+    for field, rest, weak in candidates(kind, header):
+        if not field.numeric:
+            if _LABEL_SUFFIX.fullmatch(rest):
+                return Match(field, "", Conversion(), weak)
+            continue
+        in_header = convert(field, rest)
+        looks_like_unit = names_no_unit(rest) or rest.startswith(("(", "[", "/", "per"))
+        if unit is not None and not (in_header or looks_like_unit):
+            continue
+        if found := (in_header if unit is None else convert(field, unit)):
+            return Match(field, rest if unit is None else unit, found, weak)
+        if unclear is None and looks_like_unit and not weak:
+            unclear = Match(field, rest if unit is None else unit, None)
+    return unclear
+
+
+def unit_within(header: str, fields: list[Field]) -> str | None:
+    """The unit that ends a header of the user's own wording: what is in brackets, or its last words."""
+    for start in (word.start() for word in re.finditer(r"(?<![^\W_])\S", header)):
+        ending = header[start:]
+        if not names_no_unit(ending) and any(conversion(ending, field.dimension) for field in fields):
+            return ending
+    bracketed = re.search(r"[(\[].*", header)
+    return bracketed[0] if bracketed and not names_no_unit(bracketed[0]) else None

@@ -1,0 +1,44 @@
+"""Pick the reader for a file by what is in it, never by its name."""
+
+import re
+from typing import Protocol
+
+from sercat.catalog.formats import creme96, omere, parma, spenvis, table
+from sercat.catalog.formats.reading import Reading, ReadOptions
+from sercat.catalog.kinds.fields import Kind
+from sercat.models.errors import InputError
+
+
+class Format(Protocol):
+    def recognises(self, head: str) -> bool: ...
+    def read(self, data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading: ...
+
+
+# Formats of their own, by the kind that they hold. Everything else is a table.
+FORMATS: dict[str, tuple[Format, ...]] = {"spectrum": (creme96, omere, parma, spenvis)}
+
+_SAVE_AS_TABLE = "Open it in a spreadsheet program, and save the table as XLSX or CSV"
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": f"an old .xls workbook, or one locked with a password. {_SAVE_AS_TABLE}",
+    b"%PDF": "a PDF. Copy its table into a spreadsheet, and save that as XLSX or CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+}
+_MARKUP = re.compile(r"\s*(<(!doctype|!--|html|head|body|table|meta|\?xml)|mime-version:)", re.IGNORECASE)
+
+
+def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
+    head = data[:8192].replace(b"\0", b"").decode("ascii", errors="ignore")
+    for signature, problem in _NOT_TABLES.items():
+        if data.startswith(signature):
+            raise InputError(f"{file} is {problem}")
+    if _MARKUP.match(head):
+        raise InputError(
+            f"{file} is a saved web page (HTML or XML), not the data. Download the data file that it links to,"
+            " or save its table as CSV"
+        )
+    for own_format in FORMATS.get(kind.name, ()):
+        if own_format.recognises(head):
+            return own_format.read(data, file, kind, options)
+    if creme96.recognises(head) or omere.recognises(head):
+        raise InputError(f"{file} is from CREME96 or OMERE, and holds no {kind.name}. Import it as the kind spectrum")
+    return table.read(data, file, kind, options)

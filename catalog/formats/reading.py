@@ -1,0 +1,74 @@
+"""What a reader is told, and what it reports."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.limits import MAX_ROWS
+from sercat.models.errors import InputError
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers to what a file leaves open. The names are those of the options of `sercat import`."""
+
+    set: Mapping[str, str] = field(default_factory=dict)
+    column: Mapping[str, str] = field(default_factory=dict)
+    unit: Mapping[str, str] = field(default_factory=dict)
+    note: Sequence[str] = ()
+    skip_lines: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f'--decimal takes point or comma, not "{self.decimal}"')
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError(f'--date-order takes dmy or mdy, not "{self.date_order}"')
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value}
+
+    def skipped_lines(self) -> frozenset[int]:
+        lines: set[int] = set()
+        for part in filter(None, re.split(r"[,\s]+", self.skip_lines or "")):
+            span = re.fullmatch(r"([0-9]{1,8})(?:-([0-9]{1,8}))?", part)
+            if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) <= MAX_ROWS:
+                raise InputError(f'--skip-lines takes line numbers such as 4,14 or 20-25, not "{part}"')
+            lines.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+        return frozenset(lines)
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """A line of the file that is not a row of the dataset. `is_data` marks one that might have been."""
+
+    line: int
+    reason: str
+    text: str
+    is_data: bool = False
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column was understood: each cell times `factor` is in the unit of `field`."""
+
+    header: str
+    field: str
+    unit: str = ""
+    factor: float = 1.0
+
+
+@dataclass
+class Reading:
+    """`labels` are those that the file states about itself, such as its source."""
+
+    format: str
+    draft: Draft
+    columns: list[ColumnReading]
+    set_aside: list[SetAside] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)

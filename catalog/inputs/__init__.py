@@ -1,0 +1,1 @@
+"""Datasets as the models take them: beam runs, curves and spectra."""

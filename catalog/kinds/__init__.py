@@ -1,0 +1,16 @@
+"""The kinds of dataset: their columns, and the rules that their rows obey."""
+
+from sercat.catalog.kinds.counts import COUNTS
+from sercat.catalog.kinds.fields import Kind
+from sercat.catalog.kinds.fits import FITS
+from sercat.catalog.kinds.observations import OBSERVATIONS
+from sercat.catalog.kinds.spectrum import SPECTRUM
+from sercat.models.errors import InputError
+
+KINDS = {kind.name: kind for kind in (SPECTRUM, COUNTS, FITS, OBSERVATIONS)}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise InputError(f'"{name}" is not a kind of dataset: use one of {", ".join(KINDS)}')
+    return KINDS[name]

@@ -1,0 +1,132 @@
+"""How a kind of dataset declares its columns, and the columns that kinds share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from sercat.catalog.kinds import dimensions
+from sercat.catalog.kinds.dimensions import Dimension
+
+if TYPE_CHECKING:
+    from sercat.catalog.kinds.draft import Draft
+
+FieldType = Literal["number", "count", "text", "date", "json"]
+SQL_TYPES = {"number": "DOUBLE", "count": "BIGINT", "text": "VARCHAR", "date": "DATE", "json": "JSON"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column.
+
+    `aliases` are its headers without the unit, separated by `|`; the first is its short name. One that ends in
+    `?` gives way to a clearer header. A field that is not `stored` is only read, and turned into others.
+    `usual_unit` is what a header without a unit means; without one the user is asked. The column becomes a
+    note where one of the sets in `yields_to` is present in every row.
+    """
+
+    name: str
+    type: FieldType
+    aliases: str
+    dimension: Dimension = dimensions.PURE
+    usual_unit: str | None = ""
+    sign: Literal["any", "positive", "not negative"] = "any"
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)
+    stored: bool = True
+    yields_to: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in ("number", "count")
+
+    @property
+    def short_name(self) -> str:
+        return self.aliases.split("|")[0].replace(" ", "_")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`finish` checks the parsed columns against each other, and fills in those that follow from others."""
+
+    name: str
+    table: str
+    fields: tuple[Field, ...]
+    finish: Callable[["Draft"], None]
+    usual_origin: str
+    keeps_notes: bool = True
+
+    @property
+    def stored_fields(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if field.stored)
+
+
+def spellings(**choices: str) -> dict[str, str]:
+    return {word: name.replace("_", "-") for name, words in choices.items() for word in words.split("|")}
+
+
+DEVICE = Field("device", "text", "device|device name|part number|part name|part?|dut?|chip?|component?")
+PARTICLE = Field(
+    "particle",
+    "text",
+    "particle|particles|particle type|radiation?|radiation type",
+    choices=spellings(
+        heavy_ion="heavyion|heavyions|ion|ions|hi",
+        proton="proton|protons|p|p+|h+",
+        neutron="neutron|neutrons|n|n0",
+        alpha="alpha|alphas|α|a|alphaparticle|alphaparticles",
+    ),
+)
+TEST_CONDITIONS = (
+    Field("effect", "text", "effect|effect type|see type|event type"),
+    Field("vdd_V", "number", "vdd|vcc|supply|supply voltage|voltage|bias?|vcore", dimensions.VOLTAGE, "V"),
+    Field("temperature_C", "number", "temperature|temp|dut temperature|tj", dimensions.TEMPERATURE, "C"),
+    Field(
+        "side",
+        "text",
+        "side|irradiation side",
+        choices=spellings(front="front|frontside|top|topside", back="back|backside|bottom|rear"),
+    ),
+    Field("lot", "text", "lot|lot code|wafer lot"),
+)
+BITS = Field(
+    "bits",
+    "count",
+    "bits|nbits|exposed bits|bits exposed|tested bits|bit count|memory size|capacity?",
+    dimensions.BITS,
+    "bits",
+    "positive",
+)
+EVENTS = Field(
+    "events",
+    "count",
+    "events|errors|upsets|seu|seus|event count|error count|upset count|seu count|nevents|nerrors|nseu"
+    "|observed events|fails|failures|counts?|count?|n?|error?",
+    sign="not negative",
+)
+UNIT = Field("unit", "text", "unit|units", stored=False)
+CAVEATS = Field("caveats", "text", "caveats")
+
+# Runs are fitted together when they share these.
+SUBJECT_COLUMNS = ("device", "particle", *(condition.name for condition in TEST_CONDITIONS))
+
+
+def cross_section_fields(name: str, aliases: str, yields_to: tuple[tuple[str, ...], ...] = ()) -> tuple[Field, ...]:
+    """One header, four readings: its unit decides. `Draft.settle_cross_section` leaves only the first two."""
+    readings = {
+        "_cm2_per_bit": dimensions.AREA_PER_BIT,
+        "_cm2_per_device": dimensions.AREA_PER_DEVICE,
+        "_cm2": dimensions.AREA,
+        "": dimensions.PURE,
+    }
+    return tuple(
+        Field(
+            name + suffix,
+            "number",
+            aliases,
+            dimension,
+            usual_unit=None if suffix else "",
+            sign="not negative",
+            stored="_per_" in suffix,
+            yields_to=yields_to,
+        )
+        for suffix, dimension in readings.items()
+    )

@@ -1,0 +1,162 @@
+"""How a method declares itself. Its command, help, validation, provenance and report section follow from that."""
+
+import importlib
+import inspect
+import pkgutil
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf, ValidationError
+
+from sercat.catalog import methods
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.hashing import digest
+from sercat.catalog.results import Result
+from sercat.catalog.wording import listed, suggestion
+from sercat.models.errors import InputError
+
+
+@dataclass(frozen=True)
+class Input:
+    """Marks a field as an input dataset. The field's name is its role."""
+
+    kind: str
+
+
+Counts = Annotated[InstanceOf[Dataset], Input("counts"), Field(description="Beam runs.")]
+Fits = Annotated[InstanceOf[Dataset], Input("fits"), Field(description="Cross-section curves.")]
+Spectrum = Annotated[InstanceOf[Dataset], Input("spectrum"), Field(description="The environment.")]
+OptionalCounts = Annotated[InstanceOf[Dataset] | None, Input("counts")]
+OptionalFits = Annotated[InstanceOf[Dataset] | None, Input("fits")]
+Device = Annotated[str | None, Field(description="Only this device.")]
+Confidence = Annotated[float, Field(ge=0.5, le=0.999999, description="Level of the two-sided intervals.")]
+FluenceError = Annotated[
+    float | None, Field(ge=0, le=100, description="Standard error of each fluence, in place of the data's own.")
+]
+
+BEAM_ROLE = "beam"
+_STAND_IN_PENALTY = 4
+
+
+def option_name(field_name: str) -> str:
+    return "--" + field_name.replace("_", "-").lower()
+
+
+class Method(BaseModel):
+    """Subclass this once in a file of `methods/`, named after the command. The docstring is its help.
+
+    Fields are its inputs and parameters. `yields` names the roles of its outputs. With `reads_beams`, the spectra
+    that its counts name as `beam` become inputs too. `tolerance` is the relative difference that `verify` allows
+    between machines. `rank` orders methods for a verdict: the lowest that has a rate is judged.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    title: ClassVar[str]
+    assumptions: ClassVar[tuple[str, ...]]
+    yields: ClassVar[tuple[str, ...]] = ()
+    reads_beams: ClassVar[bool] = False
+    tolerance: ClassVar[float] = 1e-9
+    rank: ClassVar[int | None] = None
+
+    beams: Mapping[str, InstanceOf[Dataset]] = Field(default_factory=dict)
+
+    @abstractmethod
+    def compute(self) -> Result: ...
+
+    def name_stem(self) -> tuple[str, set[str]]:
+        """What its output is called without --name, and the parameters which that name already tells."""
+        return self.command(), set()
+
+    def extras_used(self) -> dict[str, str | None]:
+        """Optional packages whose presence or version changes the result."""
+        return {}
+
+    @classmethod
+    def verdict_rank(cls, estimate: Mapping[str, Any]) -> int | None:
+        """Data of the right particle come before a stand-in."""
+        return cls.rank and cls.rank + (_STAND_IN_PENALTY if estimate["details"].get("stand_in") else 0)
+
+    @classmethod
+    def command(cls) -> str:
+        return cls.__module__.rpartition(".")[2].replace("_", "-")
+
+    @classmethod
+    def description(cls) -> str:
+        return inspect.cleandoc(cls.__doc__ or "")
+
+    @classmethod
+    def input_kinds(cls) -> dict[str, str]:
+        return {
+            name: mark.kind
+            for name, spec in cls.model_fields.items()
+            for mark in spec.metadata
+            if isinstance(mark, Input)
+        }
+
+    @classmethod
+    def option_fields(cls) -> dict[str, Any]:
+        return {name: spec for name, spec in cls.model_fields.items() if name != "beams"}
+
+    @classmethod
+    def require_options(cls, names: list[str]) -> None:
+        known = cls.option_fields()
+        for name in names:
+            if name not in known:
+                options = [option_name(field_name) for field_name in known]
+                raise InputError(
+                    f"{cls.command()} has no option {option_name(name)}.{suggestion(option_name(name), options)}"
+                    f" It takes {listed(options, 30)}"
+                )
+        if missing := [option_name(name) for name, spec in known.items() if spec.is_required() and name not in names]:
+            raise InputError(f"{cls.command()} needs {listed(missing)}")
+
+    @classmethod
+    def configured(cls, values: Mapping[str, Any]) -> Self:
+        try:
+            return cls(**values)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            if not error["loc"]:
+                raise InputError(error["msg"].removeprefix("Value error, ")) from None
+            problem = error["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            raise InputError(f"{option_name(str(error['loc'][0]))} {error['input']}: {problem}") from None
+
+    def parameters(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"beams", *self.input_kinds()})
+
+    def inputs(self) -> dict[tuple[str, str], Dataset]:
+        """By role, and by the name under which a row asked for it."""
+        named = {(role, ""): getattr(self, role) for role in self.input_kinds() if getattr(self, role) is not None}
+        return named | {(BEAM_ROLE, name): beam for name, beam in self.beams.items()}
+
+    def default_name(self) -> str:
+        """Other parameters give another name, so that a variant never supersedes the plain result."""
+        stem, told = self.name_stem()
+        fields = type(self).model_fields
+        changed = {
+            name: value
+            for name, value in self.parameters().items()
+            if name not in told and getattr(self, name) != fields[name].get_default(call_default_factory=True)
+        }
+        return stem[:150] + (f"-{digest('parameters', changed)[:6]}" if changed else "")
+
+
+def method_names() -> list[str]:
+    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(methods.__path__))
+
+
+def method_named(name: str) -> type[Method]:
+    if name not in method_names():
+        raise InputError(
+            f'there is no method "{name}".{suggestion(name, method_names())} There are {listed(method_names(), 40)}'
+        )
+    module = importlib.import_module(f"{methods.__name__}.{name.replace('-', '_')}")
+    (method,) = (
+        cls
+        for cls in vars(module).values()
+        if inspect.isclass(cls) and cls.__module__ == module.__name__ and issubclass(cls, Method)
+    )
+    return method

@@ -1,0 +1,119 @@
+"""Short connections to the catalog file. DuckDB lets in one writer or many readers, so nobody stays."""
+
+import os
+import random
+import re
+import stat
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from sercat.models.errors import CatalogError
+
+Connection = duckdb.DuckDBPyConnection
+Notify = Callable[[str], None]
+
+LOCK_WAIT_S = 30.0
+_QUIET_WAIT_S = 1.0
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the file
+}
+# One process cannot hold a file both for reading and for writing.
+_IN_PROCESS = threading.RLock()
+
+
+def _lock_wait_s() -> float:
+    stated = os.environ.get("SERCAT_LOCK_WAIT_S", str(LOCK_WAIT_S))
+    if not re.fullmatch(r"[0-9]+\.?[0-9]*", stated):
+        raise CatalogError(f'SERCAT_LOCK_WAIT_S is "{stated}": set it to a number of seconds')
+    return float(stated)
+
+
+def not_a_catalog(path: Path) -> CatalogError:
+    return CatalogError(f"{path} is not a sercat catalog, and was left as it is. Name another file with --catalog")
+
+
+def _require_usable(path: Path, write: bool) -> None:
+    """DuckDB would open a CSV file as a view, and as root it would write to a protected file."""
+    try:
+        if not path.is_file():
+            raise not_a_catalog(path)
+        with path.open("rb") as file:
+            magic = file.read(12)[8:]
+        protected = not (
+            path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK)
+        )
+    except OSError as error:
+        raise CatalogError(f"cannot read the catalog {path}: {error.strerror}. Check its permissions") from error
+    if magic != b"DUCK":
+        raise not_a_catalog(path)
+    if write and protected:
+        raise CatalogError(
+            f"the catalog {path} is read-only, so nothing was stored. Make it writable, or work on a copy"
+        )
+
+
+def explained(error: Exception, path: Path) -> CatalogError:
+    text = str(error).splitlines()[0]
+    if re.search("No space left|File too large|quota exceeded", text):
+        return CatalogError(f"no space is left on the disk for {path}, so nothing was stored. Free some, and try again")
+    if re.search("Permission denied|Read-only file system", text):
+        return CatalogError(
+            f"{path} or its folder is read-only, so nothing was stored. Make it writable, or use a copy"
+        )
+    if "different configuration" in text:
+        return CatalogError(f"this process already has {path} open in DuckDB: close that connection first")
+    if "newer version of DuckDB" in str(error):
+        return CatalogError(f"{path} was written by a newer DuckDB, and was left as it is: upgrade sercat")
+    return CatalogError(f"cannot use the catalog {path} ({text}). If the file is damaged, restore it from a copy")
+
+
+def _wait_for(path: Path, write: bool, notify: Notify) -> Connection:
+    patience_s, started, told = _lock_wait_s(), time.monotonic(), False
+    while True:
+        try:
+            return duckdb.connect(str(path.resolve()), read_only=not write, config=_SETTINGS)
+        except duckdb.IOException as error:
+            if not re.search("set lock|already open in", str(error)):
+                raise
+            found = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
+            holder = found[1] if found else "another process"
+        waited_s = time.monotonic() - started
+        if waited_s >= patience_s:
+            raise CatalogError(
+                f"{path} is still locked by {holder} after {patience_s:g} s, so nothing was changed."
+                " Close that program, or set SERCAT_LOCK_WAIT_S to wait longer"
+            )
+        if waited_s > _QUIET_WAIT_S and not told:
+            notify(f"{path} is locked by {holder}; waiting up to {patience_s:g} s")
+            told = True
+        time.sleep(random.SystemRandom().uniform(0.01, 0.1))
+
+
+@contextmanager
+def connect(path: Path, *, write: bool, notify: Notify, new: bool = False) -> Iterator[Connection]:
+    """Closing a connection rolls back whatever it has not committed."""
+    with _IN_PROCESS:
+        if not new:
+            _require_usable(path, write)
+        try:
+            with _wait_for(path, write, notify) as connection:
+                connection.execute("SET enable_progress_bar = false")
+                yield connection
+        except duckdb.Error as error:
+            raise explained(error, path) from error
+        except RuntimeError as error:  # how DuckDB passes on a Ctrl-C that came during a query
+            if "interrupted" in str(error):
+                raise KeyboardInterrupt from None
+            raise
+
+
+def in_memory() -> Connection:
+    return duckdb.connect(":memory:", config=_SETTINGS)

@@ -1,0 +1,99 @@
+"""A catalog file at the present format version, and queries against it."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sercat.catalog.store import schema
+from sercat.catalog.store.connection import Connection, Notify, connect, in_memory
+from sercat.models.errors import CatalogError
+
+Row = dict[str, Any]
+Parameters = Sequence[object] | Mapping[str, object] | None
+
+
+def column_names(connection: Connection) -> list[str]:
+    """Of the last result. A join may give two columns one name; the later ones get a number."""
+    names: list[str] = []
+    for column in connection.description:
+        name, copy = column[0], 0
+        while name in names:
+            name = f"{column[0]}_{(copy := copy + 1)}"
+        names.append(name)
+    return names
+
+
+def rows_of(connection: Connection, query: str, parameters: Parameters = None) -> list[Row]:
+    """The result as dictionaries, with JSON columns parsed."""
+    cursor = connection.execute(query, parameters)
+    names = column_names(cursor)
+    holds_json = [name for name, column in zip(names, cursor.description, strict=True) if str(column[1]) == "JSON"]
+    rows = [dict(zip(names, values, strict=True)) for values in cursor.fetchall()]
+    for row in rows:
+        row.update((name, json.loads(row[name])) for name in holds_json if row[name] is not None)
+    return rows
+
+
+def among(values: Sequence[object]) -> str:
+    """The parameter for `IN (SELECT unnest(?::JSON::VARCHAR[]))`. DuckDB takes a Python list very slowly."""
+    return json.dumps(list(values))
+
+
+AMONG = "(SELECT unnest(?::JSON::VARCHAR[]))"
+
+
+@dataclass
+class Database:
+    path: Path
+    notify: Notify
+    _reader: Connection | None = field(default=None, init=False, repr=False)
+
+    @property
+    def exists(self) -> bool:
+        return self.path.exists()
+
+    def require(self) -> None:
+        if not self.exists:
+            raise CatalogError(
+                f"there is no catalog at {self.path}. Name one with --catalog, or import something first"
+            )
+
+    @contextmanager
+    def _connect(self, write: bool) -> Iterator[Connection]:
+        with connect(self.path, write=write, notify=self.notify) as connection:
+            if schema.format_version(connection, self.path) == len(schema.migrations()):
+                yield connection
+                return
+        schema.migrate(self.path, self.notify)
+        with connect(self.path, write=write, notify=self.notify) as connection:
+            yield connection
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """Reads inside this share one connection and one state. A catalog not yet made reads as empty."""
+        if self._reader is not None:
+            yield self._reader
+        elif not self.exists:
+            with in_memory() as connection:
+                schema.apply_migrations(connection, 0)
+                yield connection
+        else:
+            with self._connect(write=False) as self._reader:
+                try:
+                    yield self._reader
+                finally:
+                    self._reader = None
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        if not self.exists:
+            schema.create(self.path, self.notify)
+        with self._connect(write=True) as connection:
+            yield connection
+
+    def query(self, query: str, *parameters: object) -> list[Row]:
+        with self.reading() as connection:
+            return rows_of(connection, query, parameters or None)

@@ -1,0 +1,172 @@
+"""The catalog's records as SQLModel classes. `sql/migrations` defines the tables, and a test holds the two together."""
+
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, BigInteger, DateTime, Double, MetaData
+from sqlmodel import Field, SQLModel
+
+from sercat.catalog.hashing import ID_LENGTH, digest
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def _time() -> Any:
+    return Field(default_factory=now, sa_type=DateTime)
+
+
+def _json() -> Any:
+    return Field(sa_type=JSON)
+
+
+def _double() -> Any:
+    return Field(default=None, sa_type=Double)
+
+
+class Record(SQLModel):
+    """Keeps these tables apart from those of any other SQLModel user in the process."""
+
+    metadata = MetaData()
+    keyed: ClassVar[bool] = True  # whether DuckDB holds an index on the primary key
+
+
+class Version(Record, table=True):
+    __tablename__ = "dataset_versions"
+    uid: str = Field(default="", primary_key=True)
+    name: str
+    version: int = 0  # given when it is stored
+    kind: str
+    sha256: str
+    rows: int
+    source: str | None = None
+    licence: str | None = None
+    origin: str
+    second_hand: bool = False
+    synthetic: bool = False
+    environment: str | None = None
+    first_name: str
+    replaces: str | None = None
+    made_by: str | None = None
+    made_as: str | None = None
+    created_at: datetime = _time()
+
+    @property
+    def ref(self) -> str:
+        return f"{self.name}@{self.version}"
+
+    def identity(self) -> str:
+        """The uid: a hash of all that does not depend on which catalog holds the version."""
+        portable = (
+            "kind sha256 rows source licence origin second_hand synthetic environment first_name replaces"
+            " made_by made_as"
+        )
+        return digest("version", {name: getattr(self, name) for name in portable.split()})[: 2 * ID_LENGTH]
+
+
+class SourceFile(Record, table=True):
+    __tablename__ = "source_files"
+    sha256: str = Field(primary_key=True)
+    content: bytes
+
+
+class Import(Record, table=True):
+    __tablename__ = "import_records"
+    uid: str = Field(primary_key=True)
+    file_sha256: str = Field(primary_key=True)
+    file_name: str
+    options: dict[str, Any] = _json()
+    set_aside: list[dict[str, Any]] = _json()
+    warnings: list[str] = _json()
+    imported_at: datetime = _time()
+
+
+class Retraction(Record, table=True):
+    __tablename__ = "retractions"
+    uid: str = Field(primary_key=True)
+    why: str
+    retracted_at: datetime = _time()
+
+
+class Run(Record, table=True):
+    __tablename__ = "run_records"
+    run: str = Field(primary_key=True)
+    method: str
+    parameters: dict[str, Any] = _json()
+    seed: int | None = Field(default=None, sa_type=BigInteger)
+    code_sha256: str
+    packages: dict[str, str] = _json()
+    started_at: datetime = _time()
+    duration_s: float = Field(sa_type=Double)
+    status: str = "completed"
+    warnings: list[str] = _json()
+    results_sha256: str
+
+
+class RunInput(Record, table=True):
+    __tablename__ = "input_records"
+    run: str = Field(primary_key=True)
+    role: str = Field(primary_key=True)
+    alias: str = Field(primary_key=True)
+    uid: str
+
+
+class StoredEstimate(Record, table=True):
+    __tablename__ = "estimate_records"
+    keyed: ClassVar[bool] = False
+    run: str = Field(primary_key=True)
+    number: int = Field(primary_key=True)
+    device: str | None = None
+    particle: str | None = None
+    effect: str | None = None
+    vdd_V: float | None = _double()
+    temperature_C: float | None = _double()
+    side: str | None = None
+    lot: str | None = None
+    environment: str | None = None
+    quantity: str
+    value: float | None = _double()
+    lower: float | None = _double()
+    upper: float | None = _double()
+    unit: str
+    confidence: float | None = _double()
+    label: str | None = None
+    mechanism: str | None = None
+    bits: int | None = Field(default=None, sa_type=BigInteger)
+    let_MeV_cm2_mg: float | None = _double()
+    energy_MeV: float | None = _double()
+    details: dict[str, Any] = _json()
+    warnings: list[str] = _json()
+    rows_read: list[dict[str, Any]] = _json()
+    output_role: str | None = None
+    output_row: int | None = None
+
+
+class Rerun(Record, table=True):
+    __tablename__ = "reruns"
+    run: str = Field(primary_key=True)
+    replaced_by: str = Field(primary_key=True)
+    rerun_at: datetime = _time()
+
+
+class StudyRecord(Record, table=True):
+    __tablename__ = "study_records"
+    study: str = Field(primary_key=True)
+    name: str
+    definition: str
+    steps: list[dict[str, str]] = _json()
+    stand_ins: list[dict[str, str]] = _json()
+    datasets: list[str] = _json()
+    ran_at: datetime = _time()
+
+
+class ReportRecord(Record, table=True):
+    __tablename__ = "report_records"
+    report: str = Field(primary_key=True)
+    subject: str
+    path: str
+    sha256: str
+    runs: list[str] = _json()
+    datasets: list[str] = _json()
+    written_at: datetime = _time()

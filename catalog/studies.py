@@ -1,0 +1,200 @@
+"""Studies: many runs, sweeps and the outline of a report, from one TOML file."""
+
+import itertools
+import math
+import time
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from sercat import seeds
+from sercat.catalog import datasets, importing, limits, running
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.formats.reading import ReadOptions
+from sercat.catalog.hashing import ID_LENGTH, digest
+from sercat.catalog.method import method_named
+from sercat.catalog.running import Outcome
+from sercat.catalog.store.database import Database
+from sercat.catalog.store.records import StudyRecord
+from sercat.catalog.store.transfer import fetch
+from sercat.catalog.wording import listed, suggestion
+from sercat.catalog.workspace import Workspace
+from sercat.models.errors import InputError
+
+_COMMIT_EVERY_S = 5.0
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+
+class Data(_Part):
+    """A dataset that the study needs: of the catalog, a seed, or a file beside the study."""
+
+    name: str
+    kind: str | None = None
+    file: str | None = None
+    set: dict[str, str] = {}
+    column: dict[str, str] = {}
+    unit: dict[str, str] = {}
+
+
+class Step(_Part):
+    """Any other key is an option of the method. `$id` or `$id.role` stands for the outputs of an earlier step."""
+
+    model_config = ConfigDict(extra="allow")
+    method: str
+    id: str | None = None
+    name: str | None = None
+    sweep: dict[str, list[Any]] = {}
+
+
+class StandIn(_Part):
+    environment: str
+    stands_for: str
+
+
+class Plot(_Part):
+    x: str
+    y: str
+    series: str | None = None
+    log: Literal["", "x", "y", "xy"] = ""
+
+
+class Section(_Part):
+    """`sql` may use `study_estimates` and `study_comparisons`: those views for this study, with a column `step`."""
+
+    title: str
+    text: str = ""
+    sql: str | None = None
+    plot: Plot | None = None
+    table: bool = True  # false shows the plot alone
+
+
+class Study(_Part):
+    title: str = ""
+    description: str = ""
+    dataset: list[Data] = []
+    run: list[Step] = Field(min_length=1)
+    stand_in: list[StandIn] = []
+    section: list[Section] = []
+
+
+def parse(text: str, file: str) -> Study:
+    try:
+        fields = tomllib.loads(text)
+        limits.require_shallow(file, fields)
+        return Study.model_validate(fields)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{file} is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{file} is past the limit of {limits.MAX_NESTING} levels of nesting: flatten it") from None
+    except ValidationError as failure:
+        problems = (
+            f"{file}, key {'.'.join(str(part + 1 if isinstance(part, int) else part) for part in error['loc'])}: "
+            + ("there is no such key" if error["type"] == "extra_forbidden" else error["msg"].lower())
+            for error in failure.errors()[:5]
+        )
+        raise InputError("\n".join(problems) + ". docs/studies.md describes the format") from None
+
+
+def _read(name_or_file: str) -> tuple[str, str, Path]:
+    """The study's name, its text, and the folder that its paths start from."""
+    bundled, path = seeds.studies(), Path(name_or_file)
+    if name_or_file in bundled:
+        return name_or_file, bundled[name_or_file].read_text(encoding="utf-8"), Path()
+    if not importing.is_file(name_or_file):
+        raise InputError(
+            f'"{name_or_file}" is no file and no bundled study.{suggestion(name_or_file, bundled)} Those are'
+            f" {listed(list(bundled))}"
+        )
+    try:
+        return path.stem, limits.read_file(path, limits.MAX_STUDY_BYTES).decode("utf-8-sig"), path.parent
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} is not UTF-8, as TOML must be: save it so") from None
+
+
+def _load(workspace: Workspace, data: Data, folder: Path) -> Dataset:
+    if data.file is None:
+        if found := importing.find_named(workspace, data.name):
+            return found
+        raise datasets.unknown_ref(workspace.database, data.name)
+    options = ReadOptions(set=data.set, column=data.column, unit=data.unit)
+    return importing.add_file(workspace, importing.parse_path(data.kind or "", folder / data.file, options), data.name)
+
+
+def _choices(
+    step: Step, done: dict[str, list[Outcome]], named: dict[str, Dataset], folder: Path
+) -> dict[str, list[Any]]:
+    """Each option's values. The runs of the step are all their combinations."""
+    inputs = method_named(step.method).input_kinds()
+
+    def datasets_for(value: Any) -> list[Any]:
+        if not str(value).startswith("$"):
+            beside = folder / str(value)
+            return [named.get(str(value)) or (beside if beside.suffix and beside.is_file() else value)]
+        source, _, role = value[1:].partition(".")
+        outputs = [outcome.outputs for outcome in done.get(source, [])]
+        if not outputs or not outputs[0] or (role and role not in outputs[0]):
+            raise InputError(
+                f"{value} is no output of an earlier step. Those have the ids {listed(list(done)) or '(none)'}"
+            )
+        return [output[role or next(iter(output))] for output in outputs]
+
+    choices = {option: [value] for option, value in (step.model_extra or {}).items()} | step.sweep
+    return {
+        option: [dataset for value in values for dataset in datasets_for(value)] if option in inputs else values
+        for option, values in choices.items()
+    }
+
+
+def latest(database: Database, name: str) -> StudyRecord | None:
+    with database.reading() as connection:
+        return next(iter(fetch(connection, StudyRecord, "name = ? ORDER BY ran_at DESC", name)), None)
+
+
+def _record(workspace: Workspace, name: str, fields: dict[str, Any]) -> None:
+    before = latest(workspace.database, name) if workspace.database.exists else None
+    if before is None or any(getattr(before, key) != value for key, value in fields.items()):
+        study = digest("study", [name, fields, before and before.study])[:ID_LENGTH]
+        workspace.add(StudyRecord(study=study, name=name, **fields))
+
+
+def run_study(workspace: Workspace, name_or_file: str) -> tuple[str, list[str]]:
+    """The study's name and its runs. A long study stores as it goes, so that it goes on from there if it is stopped."""
+    name, text, folder = _read(name_or_file)
+    study = parse(text, f"{name}.toml")
+    named = {data.name: _load(workspace, data, folder) for data in study.dataset}
+    done: dict[str, list[Outcome]] = {}
+    stored_at = time.monotonic()
+    for number, step in enumerate(study.run, 1):
+        step_id = step.id or f"{step.method}-{number}"
+        try:
+            if step_id in done:
+                raise InputError(f'the id "{step_id}" is used twice')
+            choices = _choices(step, done, named, folder)
+            count = math.prod(map(len, choices.values()))
+            limits.require_at_most("the study", count + sum(map(len, done.values())), limits.MAX_STUDY_RUNS, "runs")
+            if count == 0 or (count > 1 and step.name):
+                raise InputError("a sweep needs at least one value of each option, and its outputs cannot share a name")
+            done[step_id] = []
+            for values in itertools.product(*choices.values()):
+                done[step_id].append(
+                    running.run(workspace, step.method, dict(zip(choices, values, strict=True)), step.name)
+                )
+                if time.monotonic() - stored_at > _COMMIT_EVERY_S:
+                    workspace.commit()
+                    workspace.database.notify(
+                        f"{name}: step {number} of {len(study.run)}, run {len(done[step_id])} of {count}"
+                    )
+                    stored_at = time.monotonic()
+        except InputError as error:
+            raise InputError(f"{name}.toml, run {number} ({step.method}): {error}") from error
+    steps = [{"step": step_id, "run": outcome.run} for step_id, outcomes in done.items() for outcome in outcomes]
+    stand_ins = [stand_in.model_dump() for stand_in in study.stand_in]
+    uids = [dataset.record.uid for dataset in named.values()]
+    _record(workspace, name, {"definition": text, "steps": steps, "stand_ins": stand_ins, "datasets": uids})
+    workspace.commit()
+    return name, list(dict.fromkeys(step["run"] for step in steps))

@@ -1,0 +1,394 @@
+-- The tables behind the views. Rows are only ever added.
+
+CREATE TABLE format_versions (
+    version INTEGER PRIMARY KEY,
+    applied_at TIMESTAMP NOT NULL,
+    sercat_version VARCHAR NOT NULL
+);
+COMMENT ON TABLE format_versions IS 'The migrations applied to this file; the highest is its format version';
+COMMENT ON COLUMN format_versions.applied_at IS 'UTC';
+
+CREATE TABLE dataset_versions (
+    uid VARCHAR PRIMARY KEY,
+    name VARCHAR NOT NULL,
+    version INTEGER NOT NULL,
+    kind VARCHAR NOT NULL,
+    sha256 VARCHAR NOT NULL,
+    rows INTEGER NOT NULL,
+    source VARCHAR,
+    licence VARCHAR,
+    origin VARCHAR NOT NULL,
+    second_hand BOOLEAN NOT NULL,
+    synthetic BOOLEAN NOT NULL,
+    environment VARCHAR,
+    first_name VARCHAR NOT NULL,
+    replaces VARCHAR,
+    made_by VARCHAR,
+    made_as VARCHAR,
+    created_at TIMESTAMP NOT NULL,
+    UNIQUE (name, version)
+);
+COMMENT ON TABLE dataset_versions IS 'One row a version of a dataset';
+COMMENT ON COLUMN dataset_versions.uid IS 'Names this version in every catalog, whatever it is called there';
+COMMENT ON COLUMN dataset_versions.sha256 IS 'Hash of the canonical content, and the key of its rows';
+COMMENT ON COLUMN dataset_versions.source IS 'Citation';
+COMMENT ON COLUMN dataset_versions.origin IS 'measured, published, computed or synthetic';
+COMMENT ON COLUMN dataset_versions.second_hand IS 'Taken through a third party, or computed from such data';
+COMMENT ON COLUMN dataset_versions.synthetic IS 'Made up, or computed from such data';
+COMMENT ON COLUMN dataset_versions.environment IS 'What a spectrum is the environment of';
+COMMENT ON COLUMN dataset_versions.first_name IS 'The name under which it was made; a bundle may settle a clash with another';
+COMMENT ON COLUMN dataset_versions.replaces IS 'The uid that it was forced to follow, though its content was not new';
+COMMENT ON COLUMN dataset_versions.made_by IS 'The run that computed it';
+COMMENT ON COLUMN dataset_versions.made_as IS 'Its role among that run''s outputs';
+COMMENT ON COLUMN dataset_versions.created_at IS 'UTC';
+
+CREATE TABLE source_files (
+    sha256 VARCHAR PRIMARY KEY,
+    content BLOB NOT NULL
+);
+COMMENT ON TABLE source_files IS 'The bytes of each imported file';
+
+CREATE TABLE import_records (
+    uid VARCHAR NOT NULL,
+    file_sha256 VARCHAR NOT NULL,
+    file_name VARCHAR NOT NULL,
+    options JSON NOT NULL,
+    set_aside JSON NOT NULL,
+    warnings JSON NOT NULL,
+    imported_at TIMESTAMP NOT NULL,
+    PRIMARY KEY (uid, file_sha256)
+);
+COMMENT ON TABLE import_records IS 'Which file gave which version, and how it was read';
+COMMENT ON COLUMN import_records.options IS 'What the user said about the file';
+COMMENT ON COLUMN import_records.set_aside IS 'Lines that are no rows: line, reason, text, is_data';
+COMMENT ON COLUMN import_records.imported_at IS 'UTC';
+
+CREATE TABLE retractions (
+    uid VARCHAR PRIMARY KEY,
+    why VARCHAR NOT NULL,
+    retracted_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE retractions IS 'Versions that must no longer be relied on';
+COMMENT ON COLUMN retractions.retracted_at IS 'UTC';
+
+CREATE TABLE run_records (
+    run VARCHAR PRIMARY KEY,
+    method VARCHAR NOT NULL,
+    parameters JSON NOT NULL,
+    seed BIGINT,
+    code_sha256 VARCHAR NOT NULL,
+    packages JSON NOT NULL,
+    started_at TIMESTAMP NOT NULL,
+    duration_s DOUBLE NOT NULL,
+    status VARCHAR NOT NULL,
+    warnings JSON NOT NULL,
+    results_sha256 VARCHAR NOT NULL
+);
+COMMENT ON TABLE run_records IS 'One row a run of a method';
+COMMENT ON COLUMN run_records.run IS 'Hash of method, parameters, inputs and code';
+COMMENT ON COLUMN run_records.parameters IS 'With defaults filled in';
+COMMENT ON COLUMN run_records.seed IS 'The random seed, for a method that has one';
+COMMENT ON COLUMN run_records.code_sha256 IS 'Fingerprint of the code and constants';
+COMMENT ON COLUMN run_records.packages IS 'Versions of Python and the libraries';
+COMMENT ON COLUMN run_records.started_at IS 'UTC';
+COMMENT ON COLUMN run_records.status IS 'completed: a run that is refused or interrupted leaves no record';
+COMMENT ON COLUMN run_records.results_sha256 IS 'Hash of the estimates, their rows, the outputs and the warnings';
+
+CREATE TABLE input_records (
+    run VARCHAR NOT NULL,
+    role VARCHAR NOT NULL,
+    alias VARCHAR NOT NULL,
+    uid VARCHAR NOT NULL,
+    PRIMARY KEY (run, role, alias)
+);
+COMMENT ON TABLE input_records IS 'The versions that each run read';
+COMMENT ON COLUMN input_records.alias IS 'The name by which a row of another input asked for it; else empty';
+
+CREATE TABLE estimate_records (
+    run VARCHAR NOT NULL,
+    number INTEGER NOT NULL,
+    device VARCHAR,
+    particle VARCHAR,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    environment VARCHAR,
+    quantity VARCHAR NOT NULL,
+    value DOUBLE,
+    lower DOUBLE,
+    upper DOUBLE,
+    unit VARCHAR NOT NULL,
+    confidence DOUBLE,
+    label VARCHAR,
+    mechanism VARCHAR,
+    bits BIGINT,
+    let_MeV_cm2_mg DOUBLE,
+    energy_MeV DOUBLE,
+    details JSON NOT NULL,
+    warnings JSON NOT NULL,
+    rows_read JSON NOT NULL,
+    output_role VARCHAR,
+    output_row INTEGER
+);
+COMMENT ON TABLE estimate_records IS 'One row a number that a run gave';
+COMMENT ON COLUMN estimate_records.number IS 'Position in the run, from 1';
+COMMENT ON COLUMN estimate_records.effect IS 'SEU, SEL, SET and so on; compared as SEU when not stated';
+COMMENT ON COLUMN estimate_records.vdd_V IS 'Supply voltage';
+COMMENT ON COLUMN estimate_records.temperature_C IS 'Temperature of the device';
+COMMENT ON COLUMN estimate_records.side IS 'front or back';
+COMMENT ON COLUMN estimate_records.lot IS 'Production lot';
+COMMENT ON COLUMN estimate_records.value IS 'Empty for an upper limit';
+COMMENT ON COLUMN estimate_records.confidence IS 'Two-sided level of the interval';
+COMMENT ON COLUMN estimate_records.label IS 'Tells apart estimates of one device and quantity';
+COMMENT ON COLUMN estimate_records.mechanism IS 'What a rate is due to: a particle, or thermal-neutron';
+COMMENT ON COLUMN estimate_records.bits IS 'Bits exposed in the test';
+COMMENT ON COLUMN estimate_records.let_MeV_cm2_mg IS 'Effective LET of a cross section';
+COMMENT ON COLUMN estimate_records.details IS 'Further figures of the method';
+COMMENT ON COLUMN estimate_records.rows_read IS 'For each input: uid, rows, and the reason if they were set aside';
+COMMENT ON COLUMN estimate_records.output_role IS 'The output that holds this estimate';
+COMMENT ON COLUMN estimate_records.output_row IS 'And its row there';
+
+CREATE TABLE reruns (
+    run VARCHAR NOT NULL,
+    replaced_by VARCHAR NOT NULL,
+    rerun_at TIMESTAMP NOT NULL,
+    PRIMARY KEY (run, replaced_by)
+);
+COMMENT ON TABLE reruns IS 'Stale runs, and the runs that brought them up to date';
+COMMENT ON COLUMN reruns.rerun_at IS 'UTC';
+
+CREATE TABLE study_records (
+    study VARCHAR PRIMARY KEY,
+    name VARCHAR NOT NULL,
+    definition VARCHAR NOT NULL,
+    steps JSON NOT NULL,
+    stand_ins JSON NOT NULL,
+    datasets JSON NOT NULL,
+    ran_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE study_records IS 'One row a study that was run to its end';
+COMMENT ON COLUMN study_records.study IS 'Hash of the rest, and of the study of that name before it';
+COMMENT ON COLUMN study_records.definition IS 'The TOML text';
+COMMENT ON COLUMN study_records.steps IS 'Each step''s id and run';
+COMMENT ON COLUMN study_records.stand_ins IS 'Environments declared to stand for others';
+COMMENT ON COLUMN study_records.datasets IS 'The uids of the datasets that it names';
+COMMENT ON COLUMN study_records.ran_at IS 'UTC';
+
+CREATE TABLE report_records (
+    report VARCHAR PRIMARY KEY,
+    subject VARCHAR NOT NULL,
+    path VARCHAR NOT NULL,
+    sha256 VARCHAR NOT NULL,
+    runs JSON NOT NULL,
+    datasets JSON NOT NULL,
+    written_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE report_records IS 'One row a report that was written';
+COMMENT ON COLUMN report_records.report IS 'Hash of the rest';
+COMMENT ON COLUMN report_records.sha256 IS 'Of the file';
+COMMENT ON COLUMN report_records.datasets IS 'The uids of every version that it shows or rests on';
+COMMENT ON COLUMN report_records.written_at IS 'UTC';
+
+CREATE TABLE spectrum_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    energy_MeV DOUBLE,
+    flux_per_cm2_s_MeV DOUBLE,
+    E_lo_MeV DOUBLE,
+    E_hi_MeV DOUBLE,
+    flux_per_cm2_s DOUBLE,
+    fraction DOUBLE,
+    let_MeV_cm2_mg DOUBLE,
+    integral_flux_per_cm2_s DOUBLE,
+    particle VARCHAR NOT NULL,
+    z_min BIGINT,
+    z_max BIGINT,
+    shield_mil DOUBLE,
+    model_run VARCHAR,
+    caveats VARCHAR
+);
+COMMENT ON TABLE spectrum_rows IS 'Omnidirectional flux, in one of three forms';
+COMMENT ON COLUMN spectrum_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN spectrum_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN spectrum_rows.energy_MeV IS 'Form 1: a point';
+COMMENT ON COLUMN spectrum_rows.flux_per_cm2_s_MeV IS 'Form 1: differential flux there';
+COMMENT ON COLUMN spectrum_rows.E_lo_MeV IS 'Form 2: a bin''s lower edge';
+COMMENT ON COLUMN spectrum_rows.E_hi_MeV IS 'Form 2: its upper edge';
+COMMENT ON COLUMN spectrum_rows.flux_per_cm2_s IS 'Form 2: the flux in the bin';
+COMMENT ON COLUMN spectrum_rows.fraction IS 'Form 2: the bin''s share, for a shape with no flux';
+COMMENT ON COLUMN spectrum_rows.let_MeV_cm2_mg IS 'Form 3: LET in silicon';
+COMMENT ON COLUMN spectrum_rows.integral_flux_per_cm2_s IS 'Form 3: the flux above that LET';
+COMMENT ON COLUMN spectrum_rows.particle IS 'heavy-ion, proton, neutron or alpha';
+COMMENT ON COLUMN spectrum_rows.z_min IS 'Lightest element included';
+COMMENT ON COLUMN spectrum_rows.z_max IS 'Heaviest element included';
+COMMENT ON COLUMN spectrum_rows.shield_mil IS 'Aluminium shielding';
+COMMENT ON COLUMN spectrum_rows.model_run IS 'Shared by the spectra of one calculation of an environment';
+COMMENT ON COLUMN spectrum_rows.caveats IS 'Warnings that follow every rate made from it, one a line';
+
+CREATE TABLE counts_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    device VARCHAR NOT NULL,
+    particle VARCHAR NOT NULL,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    let_MeV_cm2_mg DOUBLE,
+    energy_MeV DOUBLE,
+    beam VARCHAR,
+    fluence_above_MeV DOUBLE,
+    fluence_below_MeV DOUBLE,
+    fluence_per_cm2 DOUBLE,
+    fluence_error_percent DOUBLE,
+    events BIGINT,
+    bits BIGINT,
+    sigma_cm2_per_bit DOUBLE,
+    sigma_cm2_per_device DOUBLE,
+    sigma_error_percent DOUBLE,
+    angle_deg DOUBLE,
+    already_effective VARCHAR,
+    events_by_multiplicity JSON,
+    flipped_bits BIGINT,
+    multiple_cell_events BIGINT,
+    ion VARCHAR,
+    facility VARCHAR,
+    run VARCHAR,
+    date DATE,
+    notes JSON
+);
+COMMENT ON TABLE counts_rows IS 'One row a beam run';
+COMMENT ON COLUMN counts_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN counts_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN counts_rows.device IS 'The part, or one memory of it';
+COMMENT ON COLUMN counts_rows.particle IS 'heavy-ion, proton, neutron or alpha';
+COMMENT ON COLUMN counts_rows.effect IS 'SEU, SEL, SET and so on; compared as SEU when not stated';
+COMMENT ON COLUMN counts_rows.vdd_V IS 'Supply voltage';
+COMMENT ON COLUMN counts_rows.temperature_C IS 'Temperature of the device';
+COMMENT ON COLUMN counts_rows.side IS 'front or back';
+COMMENT ON COLUMN counts_rows.lot IS 'Production lot';
+COMMENT ON COLUMN counts_rows.let_MeV_cm2_mg IS 'At normal incidence, unless already_effective says otherwise';
+COMMENT ON COLUMN counts_rows.energy_MeV IS 'Of a mono-energetic beam';
+COMMENT ON COLUMN counts_rows.beam IS 'The name of a broad beam''s spectrum';
+COMMENT ON COLUMN counts_rows.fluence_above_MeV IS 'The lowest energy that a broad beam''s fluence counts';
+COMMENT ON COLUMN counts_rows.fluence_below_MeV IS 'The highest, for a peak';
+COMMENT ON COLUMN counts_rows.fluence_per_cm2 IS 'Across the beam, unless already_effective says otherwise';
+COMMENT ON COLUMN counts_rows.fluence_error_percent IS 'Standard error of the fluence';
+COMMENT ON COLUMN counts_rows.events IS 'Independent events';
+COMMENT ON COLUMN counts_rows.bits IS 'Bits exposed; without them figures are per device';
+COMMENT ON COLUMN counts_rows.sigma_cm2_per_bit IS 'Stands in for counts';
+COMMENT ON COLUMN counts_rows.sigma_cm2_per_device IS 'Stands in for counts';
+COMMENT ON COLUMN counts_rows.sigma_error_percent IS 'Standard error of that cross section';
+COMMENT ON COLUMN counts_rows.angle_deg IS 'Tilt from the normal';
+COMMENT ON COLUMN counts_rows.already_effective IS 'let, fluence or both: what is already corrected for the tilt';
+COMMENT ON COLUMN counts_rows.events_by_multiplicity IS 'Events that flipped 1, 2, 3 ... bits';
+COMMENT ON COLUMN counts_rows.flipped_bits IS 'Bits flipped by all events';
+COMMENT ON COLUMN counts_rows.multiple_cell_events IS 'Events that flipped more than one bit';
+COMMENT ON COLUMN counts_rows.ion IS 'Ion species';
+COMMENT ON COLUMN counts_rows.facility IS 'Where the run was made';
+COMMENT ON COLUMN counts_rows.run IS 'The experimenter''s name for the run';
+COMMENT ON COLUMN counts_rows.date IS 'Day of the run';
+COMMENT ON COLUMN counts_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE fits_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    device VARCHAR NOT NULL,
+    particle VARCHAR NOT NULL,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    sigma_sat_cm2_per_bit DOUBLE,
+    sigma_sat_cm2_per_device DOUBLE,
+    onset DOUBLE NOT NULL,
+    width DOUBLE NOT NULL,
+    shape DOUBLE NOT NULL,
+    bits BIGINT,
+    lowest_tested DOUBLE,
+    highest_tested DOUBLE,
+    weighting VARCHAR,
+    deviance DOUBLE,
+    degrees_of_freedom BIGINT,
+    confidence DOUBLE,
+    caveats VARCHAR,
+    region JSON,
+    notes JSON
+);
+COMMENT ON TABLE fits_rows IS 'One row a curve of cross section against LET (MeV cm2/mg) or energy (MeV)';
+COMMENT ON COLUMN fits_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN fits_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN fits_rows.device IS 'The part, or one memory of it';
+COMMENT ON COLUMN fits_rows.particle IS 'heavy-ion, proton, neutron or alpha';
+COMMENT ON COLUMN fits_rows.effect IS 'SEU, SEL, SET and so on; compared as SEU when not stated';
+COMMENT ON COLUMN fits_rows.vdd_V IS 'Supply voltage';
+COMMENT ON COLUMN fits_rows.temperature_C IS 'Temperature of the device';
+COMMENT ON COLUMN fits_rows.side IS 'front or back';
+COMMENT ON COLUMN fits_rows.lot IS 'Production lot';
+COMMENT ON COLUMN fits_rows.sigma_sat_cm2_per_bit IS 'Saturation cross section';
+COMMENT ON COLUMN fits_rows.sigma_sat_cm2_per_device IS 'The same, where the bits are not known';
+COMMENT ON COLUMN fits_rows.onset IS 'Weibull onset';
+COMMENT ON COLUMN fits_rows.width IS 'Weibull width';
+COMMENT ON COLUMN fits_rows.shape IS 'Weibull exponent';
+COMMENT ON COLUMN fits_rows.bits IS 'Bits exposed in the test';
+COMMENT ON COLUMN fits_rows.lowest_tested IS 'Lowest LET or energy fitted';
+COMMENT ON COLUMN fits_rows.highest_tested IS 'Highest LET or energy fitted';
+COMMENT ON COLUMN fits_rows.weighting IS 'How the points were weighted';
+COMMENT ON COLUMN fits_rows.deviance IS 'Goodness of fit, to be read like chi-square';
+COMMENT ON COLUMN fits_rows.degrees_of_freedom IS 'Of the deviance';
+COMMENT ON COLUMN fits_rows.confidence IS 'Level of the region';
+COMMENT ON COLUMN fits_rows.caveats IS 'Warnings that follow every rate made from it, one a line';
+COMMENT ON COLUMN fits_rows.region IS 'Curves [sigma_sat, onset, width, shape] on the edge of the confidence region';
+COMMENT ON COLUMN fits_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE observations_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    device VARCHAR NOT NULL,
+    environment VARCHAR NOT NULL,
+    particle VARCHAR,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    events BIGINT,
+    bits BIGINT,
+    hours DOUBLE,
+    rate DOUBLE,
+    unit VARCHAR,
+    start DATE,
+    "end" DATE,
+    orbit VARCHAR,
+    site VARCHAR,
+    shield_mil DOUBLE,
+    solar VARCHAR,
+    notes JSON
+);
+COMMENT ON TABLE observations_rows IS 'One row a rate seen in service or in a real-time test';
+COMMENT ON COLUMN observations_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN observations_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN observations_rows.device IS 'The part, or one memory of it';
+COMMENT ON COLUMN observations_rows.environment IS 'Compared with estimates for the same label';
+COMMENT ON COLUMN observations_rows.particle IS 'Stated only if the rate is due to one particle';
+COMMENT ON COLUMN observations_rows.effect IS 'SEU, SEL, SET and so on; compared as SEU when not stated';
+COMMENT ON COLUMN observations_rows.vdd_V IS 'Supply voltage';
+COMMENT ON COLUMN observations_rows.temperature_C IS 'Temperature of the device';
+COMMENT ON COLUMN observations_rows.side IS 'front or back';
+COMMENT ON COLUMN observations_rows.lot IS 'Production lot';
+COMMENT ON COLUMN observations_rows.events IS 'Independent events';
+COMMENT ON COLUMN observations_rows.bits IS 'Bits watched; without them the rate is per device';
+COMMENT ON COLUMN observations_rows.hours IS 'Time watched';
+COMMENT ON COLUMN observations_rows.rate IS 'Stands in for events and hours';
+COMMENT ON COLUMN observations_rows.unit IS 'FIT/Mbit, FIT, 1/bit/day or 1/day';
+COMMENT ON COLUMN observations_rows.start IS 'First day';
+COMMENT ON COLUMN observations_rows."end" IS 'Last day';
+COMMENT ON COLUMN observations_rows.orbit IS 'The orbit, in words';
+COMMENT ON COLUMN observations_rows.site IS 'The place, in words';
+COMMENT ON COLUMN observations_rows.shield_mil IS 'Aluminium shielding';
+COMMENT ON COLUMN observations_rows.solar IS 'Solar activity, in words';
+COMMENT ON COLUMN observations_rows.notes IS 'Columns of the file that are no field';

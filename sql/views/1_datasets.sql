@@ -1,0 +1,47 @@
+CREATE OR REPLACE VIEW calibrations AS
+WITH RECURSIVE ancestors (run, uid, role, depth) AS (
+    SELECT run, uid, role, 1 FROM input_records
+    UNION
+    SELECT a.run, i.uid, i.role, a.depth + 1
+    FROM ancestors a
+    JOIN dataset_versions v USING (uid)
+    JOIN input_records i ON i.run = v.made_by
+), newest AS (
+    SELECT name, max(version) AS version FROM dataset_versions ANTI JOIN retractions USING (uid) GROUP BY name
+)
+SELECT
+    a.run, v.name AS dataset, v.version, a.role, min(a.depth) AS depth, v.kind, v.sha256, v.source, v.origin,
+    v.synthetic, v.second_hand, r.uid IS NOT NULL AS retracted, coalesce(n.version > v.version, false) AS superseded,
+    v.uid
+FROM ancestors a
+JOIN dataset_versions v USING (uid)
+LEFT JOIN retractions r USING (uid)
+LEFT JOIN newest n USING (name)
+GROUP BY ALL;
+COMMENT ON VIEW calibrations IS 'Every dataset version behind each run, at any depth';
+
+CREATE OR REPLACE VIEW datasets AS
+SELECT
+    v.name, v.version, v.kind, v.rows, v.sha256, v.source, v.licence, v.origin, v.second_hand, v.synthetic,
+    r.uid IS NOT NULL OR coalesce(v.made_by IN (SELECT run FROM calibrations WHERE retracted), false) AS retracted,
+    r.why AS retracted_why,
+    v.version = max(v.version) OVER (PARTITION BY v.name) AS newest,
+    v.environment, v.made_by AS run, v.made_as AS role, v.created_at, v.uid
+FROM dataset_versions v
+LEFT JOIN retractions r USING (uid);
+COMMENT ON VIEW datasets IS 'One row a dataset version. The marks include those of what it was computed from';
+
+CREATE OR REPLACE VIEW imports AS
+SELECT
+    v.name AS dataset, v.version, i.file_name, i.file_sha256, i.options, i.warnings::VARCHAR[] AS warnings, i.imported_at
+FROM import_records i
+JOIN dataset_versions v USING (uid);
+COMMENT ON VIEW imports IS 'The files that gave each version, and the options that they were read with';
+
+CREATE OR REPLACE VIEW lines_set_aside AS
+SELECT
+    v.name AS dataset, v.version, i.file_name,
+    unnest(i.set_aside::STRUCT(line INTEGER, reason VARCHAR, text VARCHAR, is_data BOOLEAN)[], max_depth := 2)
+FROM import_records i
+JOIN dataset_versions v USING (uid);
+COMMENT ON VIEW lines_set_aside IS 'Lines of imported files that became no row, with the reason';
