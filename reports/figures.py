@@ -1,0 +1,224 @@
+"""Plots as SVG data URIs. Marker and line style tell series apart, so they survive grey and colour blindness."""
+
+import base64
+import io
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from sercat.catalog.wording import shortened
+from sercat.models.arrays import Floats
+from sercat.models.statistics.interval import Interval
+
+FULL_WIDTH_IN, HALF_WIDTH_IN = 6.9, 3.4
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#8c6d00", "#444444")
+_MARKERS = "osD^vP"
+_DASHES = ("-", "--", "-.", ":")
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "sercat",
+    "text.parse_math": False,  # a device may be called $x$
+    "text.usetex": False,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": 7.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e3e3",
+    "legend.frameon": False,
+}
+
+
+@dataclass
+class _Drawing:
+    axes: Axes
+    uri: str = ""
+
+
+@contextmanager
+def _drawing(width_in: float, height_in: float) -> Iterator[_Drawing]:
+    # The viewer's fonts draw the text, so a glyph that matplotlib lacks is no fault.
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
+        figure = Figure(figsize=(width_in, height_in), layout="constrained")
+        drawing = _Drawing(figure.add_subplot())
+        yield drawing
+        svg = io.BytesIO()
+        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    drawing.uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def _label(text: object, length: int = 48) -> str:
+    return "".join(c if c.isprintable() else " " for c in shortened(str(text), length))
+
+
+def _log_scale(axes: Axes, which: str, values: Sequence[float] | Floats) -> None:
+    positive = [value for value in values if 0 < value < math.inf] or [1.0]
+    low, high = min(positive) / 1.6, max(positive) * 1.6
+    axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,), numticks=8))
+    axis.set_major_formatter(
+        FuncFormatter(
+            lambda x, _: (
+                f"{x:g}" if 0.01 <= x < 1e5 else f"{x:.0e}".replace("e+0", "e").replace("e-0", "e-").replace("e+", "e")
+            )
+        )
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+
+
+def _legend(axes: Axes, columns: int) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if handles:
+        axes.figure.legend(
+            handles, labels, loc="outside upper center", ncols=columns, columnspacing=1.2, handletextpad=0.4
+        )
+
+
+def _error_bars(intervals: Sequence[Interval]) -> tuple[list[float], list[list[float]]]:
+    values = [interval.value or 0.0 for interval in intervals]
+    below = [max(value - (interval.lower or value), 0) for value, interval in zip(values, intervals, strict=True)]
+    above = [max((interval.upper or value) - value, 0) for value, interval in zip(values, intervals, strict=True)]
+    return values, [below, above]
+
+
+@dataclass(frozen=True)
+class Point:
+    x: float
+    sigma: Interval
+    set_aside: bool = False
+
+
+@dataclass(frozen=True)
+class FittedCurve:
+    x: Floats
+    sigma: Floats
+    band: tuple[Floats, Floats] | None
+    band_label: str
+
+
+def cross_section_plot(
+    points: list[Point], curve: FittedCurve | None, labels: tuple[str, str], log_x: bool, wide: bool
+) -> str:
+    with _drawing(*((FULL_WIDTH_IN, 2.9) if wide else (HALF_WIDTH_IN, 2.5))) as drawing:
+        axes = drawing.axes
+        heights = [bound for point in points for bound in vars(point.sigma).values() if bound]
+        if curve:
+            axes.plot(curve.x, np.maximum(curve.sigma, 1e-300), color=_COLOURS[0], label="fit")
+            if curve.band:
+                axes.fill_between(
+                    curve.x,
+                    *np.maximum(curve.band, 1e-300),
+                    color=_COLOURS[0],
+                    alpha=0.18,
+                    lw=0,
+                    label=curve.band_label,
+                )
+            heights += [curve.sigma.max() * 1.3, min(heights, default=curve.sigma.max() / 100) / 2]
+        for set_aside, name, face in ((False, "runs", "black"), (True, "set aside", "white")):
+            if chosen := [point for point in points if point.set_aside == set_aside and point.sigma.value]:
+                values, bars = _error_bars([point.sigma for point in chosen])
+                axes.errorbar(
+                    [p.x for p in chosen],
+                    values,
+                    bars,
+                    fmt="o",
+                    ms=3.5,
+                    color="black",
+                    mfc=face,
+                    lw=0.8,
+                    capsize=2,
+                    label=name,
+                )
+        if limits := [
+            (point.x, point.sigma.upper) for point in points if point.sigma.value is None and point.sigma.upper
+        ]:
+            axes.plot(*zip(*limits, strict=True), "v", color=_COLOURS[1], label="upper limit")
+        _log_scale(axes, "y", heights)
+        if log_x:
+            _log_scale(axes, "x", [*(point.x for point in points), *(curve.x if curve else ())])
+        else:
+            axes.set_xlim(left=0)
+        axes.set(xlabel=labels[0], ylabel=labels[1])
+        _legend(axes, 5 if wide else 4)
+    return drawing.uri
+
+
+def lines_plot(
+    series: Mapping[str, tuple[Sequence[Any], Sequence[float]]], labels: tuple[str, str], log: str, wide: bool = True
+) -> str:
+    """Lines with markers where the points are few. Text on the x axis makes categories, without lines."""
+    with _drawing(*((FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3))) as drawing:
+        axes = drawing.axes
+        categories = any(isinstance(x, str) for xs, _ in series.values() for x in xs)
+        for index, (name, (xs, ys)) in enumerate(series.items()):
+            style: dict[str, Any] = _style(index) | ({"marker": ""} if len(xs) > 40 and not categories else {})
+            dash = "" if categories else _DASHES[index % len(_DASHES)]
+            positions = [_label(x, 18) for x in xs] if categories else xs
+            axes.plot(positions, ys, linestyle=dash, lw=1.2, label=_label(name).lstrip("_"), **style)
+        for position, which in enumerate("xy"):
+            if which in log and not (categories and which == "x"):
+                _log_scale(axes, which, [value for pair in series.values() for value in pair[position]])
+        axes.set(xlabel=_label(labels[0], 70), ylabel=_label(labels[1], 40))
+        _legend(axes, 3)
+    return drawing.uri
+
+
+@dataclass(frozen=True)
+class Dot:
+    row: str
+    series: str
+    interval: Interval
+
+
+def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None = None) -> str:
+    """One line a case, on a logarithmic axis, with a line for a limit or for agreement."""
+    rows, names = (list(dict.fromkeys(getattr(dot, part) for dot in dots)) for part in ("row", "series"))
+    shared = len(dots) > len(rows)
+    with _drawing(FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if shared else 0.21)) as drawing:
+        axes = drawing.axes
+        for index, name in enumerate(names):
+            offset = (index - (len(names) - 1) / 2) * min(0.22, 0.7 / len(names)) * shared
+            own = [dot for dot in dots if dot.series == name and dot.interval.value]
+            values, bars = _error_bars([dot.interval for dot in own])
+            heights = [rows.index(dot.row) + offset for dot in own]
+            if own:
+                axes.errorbar(
+                    values,
+                    heights,
+                    xerr=bars,
+                    linestyle="",
+                    lw=1,
+                    capsize=2,
+                    label=_label(name).lstrip("_"),
+                    **_style(index),
+                )
+        if limits := [
+            (dot.interval.upper, rows.index(dot.row))
+            for dot in dots
+            if dot.interval.value is None and dot.interval.upper
+        ]:
+            axes.plot(*zip(*limits, strict=True), "<", color="black", mfc="white", label="upper limit")
+        if line:
+            axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
+        bounds = [bound for dot in dots for bound in vars(dot.interval).values() if bound]
+        _log_scale(axes, "x", [*bounds, *(line[:1] if line else ())])
+        axes.set_yticks(range(len(rows)), [_label(row, 56) for row in rows])
+        axes.set(xlabel=axis_label, ylim=(len(rows) - 0.4, -0.6))
+        _legend(axes, 4)
+    return drawing.uri

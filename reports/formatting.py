@@ -1,0 +1,73 @@
+"""Numbers and rates as people read them, in reports and at the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sercat.models import units
+from sercat.models.statistics.interval import Interval
+from sercat.models.units import RateUnit
+
+RATE_QUANTITIES = ("rate", "device_rate")
+
+
+def number(value: object, digits: int = 3) -> str:
+    """Whole counts in full, everyday sizes plainly, and the rest with an exponent. Anything else as text."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}" if abs(value) >= 10_000 else str(value)
+    if not isinstance(value, float):
+        return ", ".join(map(number, value)) if isinstance(value, list) else str(value)
+    short = float(f"{value:.{digits}g}")
+    if short == 0 or 0.01 <= abs(short) < 1e5:
+        return f"{short:.{max(digits, 5)}g}"
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    return f"{mantissa.rstrip('0').rstrip('.') if digits > 3 else mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def margin(value: float) -> str:
+    """Never rounded up to 1, which would read as a pass."""
+    return number(value) if value >= 1 or number(value) != "1" else "0.999"
+
+
+def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
+    if in_orbit:
+        return units.UPSETS_PER_BIT_DAY if per_bit else units.EVENTS_PER_DEVICE_DAY
+    return units.FIT_PER_MBIT if per_bit else units.FIT_PER_DEVICE
+
+
+def unit_of_rate(estimate: Mapping[str, Any]) -> RateUnit:
+    return rate_unit(estimate["quantity"] == "rate", estimate["particle"] in ("heavy-ion", "proton", None))
+
+
+def shown(estimate: Mapping[str, Any]) -> tuple[Interval, str]:
+    """An estimate in the unit that its field reads."""
+    interval = Interval(estimate["value"], estimate["lower"], estimate["upper"])
+    if estimate["quantity"] not in RATE_QUANTITIES:
+        return interval, "" if estimate["unit"] == "1" else estimate["unit"]
+    unit = unit_of_rate(estimate)
+    return interval.scaled(1 / unit.per_day), unit.name
+
+
+def value_text(interval: Interval) -> str:
+    if interval.value is None:
+        return "none" if interval.upper is None else f"< {number(interval.upper)}"
+    return number(interval.value)
+
+
+def bounds_text(interval: Interval) -> str:
+    if interval.upper is None:
+        return ""
+    return "upper limit" if interval.value is None else f"{number(interval.lower)} to {number(interval.upper)}"
+
+
+def percent(share: float | None) -> str:
+    return "" if share is None else f"{100 * share:g}%"
+
+
+def sentence(text: str) -> str:
+    """A warning as a sentence. Names such as sigma_sat keep their spelling."""
+    first = text.split(" ", 1)[0]
+    return (text[:1].upper() + text[1:] if first.isalpha() else text).rstrip(".") + "."

@@ -1,0 +1,194 @@
+"""What each kind of report holds."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sercat import seeds
+from sercat.catalog import querying, studies
+from sercat.catalog.assessment import Requirement, assess, rates_of
+from sercat.catalog.contents import require_run
+from sercat.catalog.hashing import canonical_json
+from sercat.catalog.marks import marks_of
+from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.records import StudyRecord
+from sercat.catalog.wording import listed, suggestion
+from sercat.models.errors import InputError
+from sercat.reports import beam_data, figures, rates, verdicts
+from sercat.reports.evidence import Evidence, gather
+from sercat.reports.tables import Grid, grid
+
+_DEVICES = """
+    SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits
+    UNION SELECT device, dataset, version FROM observations
+"""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report before it is rendered, and what it rests on."""
+
+    template: str
+    subject: str
+    context: dict[str, Any]
+    runs: list[str]
+    uids: list[str]
+
+
+def _page(template: str, subject: str, evidence: Evidence, **context: Any) -> Page:
+    campaigns = beam_data.campaigns(evidence)
+    shared = {
+        "evidence": evidence,
+        "campaigns": campaigns,
+        "curve_plots": beam_data.plots(campaigns),
+        "environments": rates.environments(evidence),
+    }
+    return Page(template, subject, shared | context, [run["run"] for run in evidence.runs], list(evidence.versions))
+
+
+def qualification_page(
+    database: Database,
+    devices: Sequence[str],
+    runs: Sequence[str],
+    requirement: Requirement,
+    uids: Sequence[str] = (),
+    refusals: Sequence[str] = (),
+) -> Page:
+    evidence = gather(database, runs, uids, devices)
+    judged = assess(rates_of(database, runs, devices), requirement)
+    title = devices[0] if len(devices) == 1 else listed(devices, 2)
+    return _page(
+        "device.html",
+        f"device {listed(devices)}",
+        evidence,
+        title=title,
+        summary=verdicts.Summary(evidence, judged, requirement, refusals),
+    )
+
+
+def _current_runs(database: Database, device: str) -> list[str]:
+    """A run that was brought up to date gives way to its successor, and a stale one to a fresh twin."""
+    query = """
+        SELECT r.*, list(DISTINCT i.role || ' ' || i.dataset ORDER BY i.role || ' ' || i.dataset) AS inputs
+        FROM runs r LEFT JOIN run_inputs i USING (run)
+        WHERE run IN (SELECT run FROM estimate_records WHERE device = ?) AND replaced_by IS NULL
+        GROUP BY ALL ORDER BY stale DESC, started_at
+    """
+    runs = database.query(query, device)
+    return list(
+        {canonical_json([run["method"], run["parameters"], run["inputs"]]): run["run"] for run in runs}.values()
+    )
+
+
+def device_page(database: Database, device: str, requirement: Requirement) -> Page:
+    query = f"SELECT device, uid FROM ({_DEVICES}) r JOIN datasets d ON d.name = r.dataset AND d.version = r.version"
+    newest = database.query(f"{query} WHERE newest AND device = ? AND run IS NULL", device)
+    runs = _current_runs(database, device)
+    if not newest and not runs:
+        known = sorted({row["device"] for row in database.query(query)})
+        raise InputError(
+            f'there is no device "{device}" in {database.path}.{suggestion(device, known)} It has'
+            f" {listed(known, 20) or 'none'}"
+        )
+    return qualification_page(database, [device], runs, requirement, [row["uid"] for row in newest])
+
+
+def run_page(database: Database, run_text: str) -> Page:
+    run, _ = require_run(database, run_text)
+    evidence = gather(database, [run])
+    (record,) = (row for row in evidence.runs if row["run"] == run)
+    return _page("run.html", f"run {run}", evidence, title=evidence.methods[record["method"]].title, run=record)
+
+
+def _section(database: Database, record: StudyRecord, section: studies.Section) -> tuple[Grid | None, str | None]:
+    if section.sql is None:
+        return None, None
+    steps = f"(SELECT step, run FROM study_runs WHERE study = '{record.study}')"
+    query = (
+        f"WITH study_estimates AS (FROM estimates JOIN {steps} USING (run)),"
+        f" study_comparisons AS (FROM comparisons JOIN {steps} USING (run))"
+        f" FROM (\n{section.sql.strip().rstrip(';')}\n)"
+    )
+    try:
+        answer, plot = querying.answer(database, query), section.plot
+        if plot is None or not answer.rows:
+            return grid(answer.rows), None
+        if absent := [name for name in (plot.x, plot.y, plot.series) if name and name not in answer.columns]:
+            raise InputError(f"its plot names {listed(absent)}, which its query does not give")
+        series: dict[str, tuple[list[Any], list[float]]] = {}
+        for row in answer.rows:
+            if row[plot.x] is not None and row[plot.y] is not None:
+                xs, ys = series.setdefault(str(row[plot.series]) if plot.series else "", ([], []))
+                xs.append(row[plot.x] if isinstance(row[plot.x], str) else float(row[plot.x]))
+                ys.append(float(row[plot.y]))
+    except (ValueError, TypeError) as error:
+        raise InputError(f'{record.name}.toml, section "{section.title}": {error}') from error
+    return grid(answer.rows) if section.table else None, figures.lines_plot(series, (plot.x, plot.y), plot.log)
+
+
+def study_page(database: Database, name: str) -> Page:
+    record = studies.latest(database, name) or studies.latest(database, re.sub(r"^.*/|\.toml$", "", name))
+    if record is None:
+        raise InputError(f'the study "{name}" has not been run in {database.path}: run `sercat study {name}` first')
+    study = studies.parse(record.definition, f"{record.name}.toml")
+    evidence = gather(database, [step["run"] for step in record.steps], record.datasets)
+    sections = [(section, *_section(database, record, section)) for section in study.section]
+    command = shlex.join(["sercat", "study", record.name if record.name in seeds.studies() else f"{record.name}.toml"])
+    return _page(
+        "study.html",
+        f"study {record.name}",
+        evidence,
+        title=study.title or record.name,
+        study=study,
+        command=command,
+        sections=sections,
+    )
+
+
+def catalog_page(database: Database, links: dict[str, str]) -> Page:
+    """`links` maps the titles of other reports to their files."""
+    versions = database.query("SELECT *, NOT newest AS superseded FROM datasets ORDER BY kind, name, version")
+    runs = database.query(
+        "SELECT r.*, list(dataset || '@' || version ORDER BY role) FILTER (dataset IS NOT NULL) AS inputs"
+        " FROM runs r LEFT JOIN run_inputs USING (run) GROUP BY ALL ORDER BY started_at DESC"
+    )
+    devices = database.query(
+        f"""SELECT device AS "Device", list(DISTINCT dataset ORDER BY dataset) AS "Datasets",
+            (SELECT count(*) FROM estimate_records e WHERE e.device = d.device AND quantity LIKE '%rate') AS "Rates"
+        FROM ({_DEVICES}) d GROUP BY device ORDER BY device"""
+    )
+    compared = [row["run"] for row in database.query("SELECT DISTINCT run FROM comparisons WHERE NOT stale")]
+    query = (
+        "SELECT name AS Study,"
+        f" count(DISTINCT run) AS Runs FROM study_runs WHERE study IN {AMONG} GROUP BY name ORDER BY name"
+    )
+    newest_studies = [row["study"] for row in database.query("SELECT study FROM studies WHERE newest")]
+
+    def dataset_row(version: Row) -> Row:
+        shown = {"Dataset": f"{version['name']}@{version['version']}", "Kind": version["kind"], "Rows": version["rows"]}
+        return shown | {"SHA-256": version["sha256"][:12], "Source": version["source"], "marks": marks_of(version)}
+
+    context = {
+        "title": database.path.name,
+        "links": links,
+        "counts": {"devices": len(devices), "dataset versions": len(versions), "runs": len(runs)},
+        "devices": grid(devices),
+        "studies": grid(database.query(query, among(newest_studies))),
+        "datasets": grid(map(dataset_row, versions)),
+        "runs": grid(
+            {
+                "Run": r["run"],
+                "Method": r["method"],
+                "Inputs": r["inputs"],
+                "Warnings": len(r["warnings"]),
+                "marks": marks_of(r),
+            }
+            for r in runs
+        ),
+        "comparisons": gather(database, compared).comparisons,
+    }
+    return Page(
+        "catalog.html", "catalog", context, [run["run"] for run in runs], [version["uid"] for version in versions]
+    )

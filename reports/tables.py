@@ -1,0 +1,83 @@
+"""Tables for the templates: text in cells, with empty columns dropped and a cap on the rows."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from sercat.catalog.results import Subject
+from sercat.catalog.store.database import Row
+from sercat.reports.formatting import bounds_text, number, percent, shown, value_text
+
+MOST_ROWS = 400  # a PDF takes a second for every 70 rows
+_FIGURE = re.compile(r"(< )?-?[0-9][0-9.,e%*-]*( to -?[0-9][0-9.,e-]*)?|upper limit|")
+_IDENTIFIER = re.compile(r"[0-9a-f]{12,16}(-[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`styles` are the CSS classes of the columns, and `marks` those of each row."""
+
+    header: list[str]
+    styles: list[str]
+    rows: list[list[str]]
+    marks: list[Sequence[str]]
+    left_out: int
+
+
+def _style(cells: list[str]) -> str:
+    if all(_IDENTIFIER.fullmatch(cell) for cell in cells if cell):
+        return "id"
+    if all(_FIGURE.fullmatch(cell) for cell in cells):
+        return "figure"
+    return "long" if max(len(word) for cell in cells for word in cell.split(" ")) > 22 else ""
+
+
+def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None) -> Grid:
+    """A list under the key `marks` is shown as badges."""
+    remaining = iter(rows)
+    kept = list(islice(remaining, MOST_ROWS))
+    left_out = sum(1 for _ in remaining) if total is None else total - len(kept)
+    marks = [row["marks"] if isinstance(row.get("marks"), list) else () for row in kept]
+    names = dict.fromkeys(name for row in kept for name in row if name != "marks" or not isinstance(row[name], list))
+    columns = {name: cells for name in names if any(cells := [number(row.get(name)) for row in kept])}
+    cells_by_row = [list(cells) for cells in zip(*columns.values(), strict=True)]
+    return Grid(list(columns), [_style(cells) for cells in columns.values()], cells_by_row, marks, left_out)
+
+
+def varying(rows: Sequence[Row], constant: Sequence[str]) -> list[Row]:
+    """Without those of the named columns that are the same in every row, which a heading can say instead."""
+    same = [name for name in constant if len({row.get(name) for row in rows}) == 1]
+    return [{name: value for name, value in row.items() if name not in same} for row in rows]
+
+
+def case_of(estimate: Mapping[str, Any]) -> str:
+    """The effect and conditions. SEU goes without saying."""
+    effect = estimate["effect"] if estimate["effect"] != "SEU" else None
+    return ", ".join(filter(None, [effect, Subject.of(estimate).conditions]))
+
+
+def estimates_table(estimates: Sequence[Row], constant: Sequence[str] = ()) -> Grid:
+    rows = []
+    for estimate in estimates[:MOST_ROWS]:
+        interval, unit = shown(estimate)
+        rows.append(
+            {
+                "Device": estimate["device"],
+                "Case": case_of(estimate),
+                "Environment": estimate["environment"],
+                "Method": ", ".join(
+                    filter(None, [estimate["method"] if "Method" not in constant else "", estimate["label"]])
+                ),
+                "Quantity": estimate["quantity"],
+                "Value": value_text(interval),
+                f"{percent(estimate['confidence']) or '95%'} interval": bounds_text(interval),
+                "Unit": unit,
+                "Estimate": estimate["estimate"],
+                "marks": estimate["marks"],
+            }
+        )
+    if "Method" in constant:
+        rows = [{"Label" if name == "Method" else name: value for name, value in row.items()} for row in rows]
+    return grid(varying(rows, constant), total=len(estimates))

@@ -1,0 +1,40 @@
+"""Estimates and runs at the terminal."""
+
+from typing import Any
+
+from sercat.catalog.marks import marks_of
+from sercat.catalog.results import Subject
+from sercat.cli.terminal import print_table, say
+from sercat.reports.formatting import bounds_text, shown, value_text
+
+_MOST_ESTIMATES = 200
+
+
+def print_estimates(estimates: list[dict[str, Any]]) -> None:
+    rows = []
+    for estimate in estimates[:_MOST_ESTIMATES]:
+        interval, unit = shown(estimate)
+        rows.append(
+            {
+                "estimate": estimate["estimate"],
+                **{name: estimate[name] for name in ("device", "effect")},
+                "conditions": Subject.of(estimate).conditions,
+                **{name: estimate[name] for name in ("environment", "quantity", "label")},
+                "value": value_text(interval),
+                "interval": bounds_text(interval),
+                "unit": unit,
+                "marks": " ".join(marks_of(estimate)),
+            }
+        )
+    print_table(rows)
+    if len(estimates) > len(rows):
+        say(f"and {len(estimates) - len(rows):,} more; --json gives them all")
+    if any(row["unit"].startswith("FIT") for row in rows):
+        say("FIT is failures in 1e9 hours, and Mbit is 1e6 bits.")
+
+
+def print_run(run: dict[str, Any]) -> None:
+    say(f"run {run['run']}")
+    print_estimates(run["estimates"])
+    for role, ref in run["outputs"].items():
+        say(f"{role}: {ref}")

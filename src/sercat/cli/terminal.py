@@ -1,0 +1,83 @@
+"""Plain text for the terminal. Nothing that a user wrote is taken as markup or as an escape sequence."""
+
+import datetime
+import decimal
+import json
+import math
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_MOST_WARNINGS = 40
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        tell(f"warning: {warning}")
+    if len(warnings) > _MOST_WARNINGS:
+        tell(f"and {len(warnings) - _MOST_WARNINGS} more warnings; --json gives them all")
+
+
+def plain(value: object) -> Any:
+    """The value in the types of JSON, which has no NaN and no date."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float | decimal.Decimal):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    return (
+        value.isoformat()
+        if isinstance(value, datetime.date)
+        else value.hex()
+        if isinstance(value, bytes)
+        else str(value)
+    )
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(plain(value)))
+
+
+def cell_text(value: object) -> str:
+    value = value if isinstance(value, float) else plain(value)
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _width(text: str) -> int:
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def print_table(
+    rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None, text: Callable[[Any], str] = cell_text
+) -> None:
+    """Aligned columns, never cut short. Unless they are named, empty ones are left out."""
+    cells = [{name: printable(text(value)).replace("\n", "\\n") for name, value in row.items()} for row in rows]
+    if columns is None:
+        columns = [
+            name for name in dict.fromkeys(name for row in cells for name in row) if any(row.get(name) for row in cells)
+        ]
+    lines = [[printable(name) for name in columns], *([row.get(name, "") for name in columns] for row in cells)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines if columns else []:
+        print("  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip())
