@@ -1,0 +1,33 @@
+import io
+
+import openpyxl
+import pytest
+
+from sercat.catalog import importing
+from sercat.catalog.formats.reading import ReadOptions
+
+
+@pytest.fixture(scope="session")
+def read():
+    def read(content, kind="counts", **options):
+        data = content.encode() if isinstance(content, str) else content
+        return importing.parse(kind, data, "runs.csv", ReadOptions(**options))
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    def workbook(formats=(), **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        for cell, number_format in dict(formats).items():
+            sheet[cell].number_format = number_format
+        book.save(out := io.BytesIO())
+        return out.getvalue()
+
+    return workbook
