@@ -7,12 +7,12 @@ from sercat import seeds
 from sercat.catalog import datasets, importing
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.formats import writer
-from sercat.catalog.hashing import sha256_of
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.store.database import Database, Row
+from sercat.catalog.store.originals import load_original
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
-from sercat.models.errors import CatalogError, InputError
+from sercat.models.errors import InputError
 
 ESTIMATES_OF_RUN = "SELECT * FROM estimates WHERE run = ? ORDER BY number"
 
@@ -121,17 +121,7 @@ def export(database: Database, ref: str, path: Path | None, original: bool) -> b
         if marks["retracted"]:
             labels["RETRACTED"] = re.sub(r"[,;]", " ", marks["retracted_why"] or "it rests on retracted data")
         return table_bytes(dataset, labels, xlsx=suffix == ".xlsx")
-    files = database.query(
-        (
-            "SELECT f.* FROM import_records JOIN source_files f ON f.sha256 = file_sha256 WHERE uid = ? ORDER"
-            " BY imported_at"
-        ),
-        dataset.record.uid,
-    )
+    files = database.query("SELECT * FROM import_records WHERE uid = ? ORDER BY imported_at", dataset.record.uid)
     if not files:
         raise InputError(f"{dataset.record.ref} was computed, and has no original file: leave out --original")
-    if sha256_of(files[0]["content"]) != files[0]["sha256"]:
-        raise CatalogError(
-            f"the stored file of {dataset.record.ref} no longer matches its hash: restore the catalog from a copy"
-        )
-    return bytes(files[0]["content"])
+    return load_original(database, files[0]["file_sha256"], files[0]["file_name"])

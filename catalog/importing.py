@@ -14,7 +14,7 @@ from sercat.catalog.hashing import sha256_of
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.limits import read_file
-from sercat.catalog.store.records import Import, SourceFile, Version
+from sercat.catalog.store.records import Import, Version
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace, require_kind
 from sercat.models.errors import InputError
@@ -116,7 +116,8 @@ def add_file(workspace: Workspace, file: ReadFile, name: str, new_version: bool 
             set_aside=[asdict(line) for line in file.reading.set_aside],
             warnings=file.reading.draft.warnings,
         )
-        workspace.add(SourceFile(sha256=file_sha256, content=file.data), record)
+        workspace.add(record)
+        workspace.new_originals[file_sha256] = file.data
     return dataset
 
 
@@ -181,7 +182,9 @@ def resolve(workspace: Workspace, ref: str | Path, kind: str, options: ReadOptio
     if dataset is None:
         if not is_file(text):
             raise datasets.unknown_ref(workspace.database, text, kind)
-        return add_path(workspace, kind, Path(text), options or ReadOptions())
+        if (text, kind) not in workspace.from_files:
+            workspace.from_files[text, kind] = add_path(workspace, kind, Path(text), options or ReadOptions())
+        return workspace.from_files[text, kind]
     if dataset.record.kind != kind:
         raise InputError(f"{text} is of the kind {dataset.record.kind}, where {kind} is needed")
     if options and options.given():

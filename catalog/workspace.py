@@ -14,6 +14,7 @@ from sercat.catalog.datasets import Dataset
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import AMONG, Database, among, rows_of
+from sercat.catalog.store.originals import store_original
 from sercat.catalog.store.records import Record, Run, RunInput, StoredEstimate, Version
 from sercat.catalog.store.transfer import insert, store_rows
 from sercat.models.errors import InputError
@@ -37,6 +38,8 @@ class Workspace:
     warnings: list[str] = field(default_factory=list)
     new_versions: list[Dataset] = field(default_factory=list)
     new_runs: dict[str, NewRun] = field(default_factory=dict)
+    from_files: dict[tuple[str, str], Dataset] = field(default_factory=dict)  # by path and kind, so a sweep reads once
+    new_originals: dict[str, bytes] = field(default_factory=dict)  # by hash
     _records: list[Record] = field(default_factory=list)
     _loaded: dict[str, Dataset] = field(default_factory=dict)
     _stored_versions: dict[str, list[Version]] = field(default_factory=dict)
@@ -116,9 +119,12 @@ class Workspace:
             connection.begin()
             self._store_versions(connection)
             self._store_runs(connection)
+            for sha256, data in self.new_originals.items():
+                store_original(connection, sha256, data)
             for model, rows in by_model.items():
                 insert(connection, model, rows)
             connection.commit()
         if "_stored_runs" in vars(self):
             self._stored_runs.update(self.new_runs)
-        self.new_versions, self.new_runs, self._records, self._stored_versions = [], {}, [], {}
+        self.new_versions, self.new_runs, self.new_originals = [], {}, {}
+        self._records, self._stored_versions = [], {}

@@ -15,6 +15,7 @@ from sercat.catalog.hashing import sha256_of
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.marks import marks_of
 from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Import, Retraction, Version, now
 from sercat.catalog.store.transfer import fetch
 from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid, with_ancestors
@@ -132,10 +133,7 @@ def _originals(database: Database, imports: list[Import], files: dict[str, bytes
         name = PurePosixPath(record.file_name)
         suffix = name.suffix if name.suffix.lower() in _DATA_SUFFIXES else ".dat"
         path = f"originals/{_safe(name.stem)}-{record.file_sha256[:12]}{suffix}"
-        stored = database.query("SELECT content FROM source_files WHERE sha256 = ?", record.file_sha256)
-        if not stored or sha256_of(stored[0]["content"]) != record.file_sha256:
-            raise CatalogError(f"the stored file {record.file_name} no longer matches its hash: run `sercat verify`")
-        files[path] = stored[0]["content"]
+        files[path] = load_original(database, record.file_sha256, record.file_name)
         filed.append(FiledRecord(file=path, record=record.model_dump()))
     return filed
 

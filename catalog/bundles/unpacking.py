@@ -16,7 +16,7 @@ from sercat.catalog.formats.reading import ReadOptions, SetAside
 from sercat.catalog.hashing import sha256_of
 from sercat.catalog.limits import MAX_NESTING, read_file, require_shallow
 from sercat.catalog.store.database import AMONG, Database, Row, among
-from sercat.catalog.store.records import Import, Record, Retraction, Run, RunInput, SourceFile, StoredEstimate, Version
+from sercat.catalog.store.records import Import, Record, Retraction, Run, RunInput, StoredEstimate, Version
 from sercat.catalog.stored_runs import StoredRun, versions_by_uid
 from sercat.catalog.wording import shortened
 from sercat.catalog.workspace import NewRun, Workspace
@@ -32,6 +32,7 @@ class _Bundle:
     datasets: list[Dataset]
     runs: list[StoredRun]
     records: list[Record]
+    originals: dict[str, bytes]
 
 
 def _parsed(files: dict[str, bytes], path: str) -> Any:
@@ -105,8 +106,8 @@ def _read(data: bytes, file: str) -> _Bundle:
     makers = {version.made_by for version in versions.values()} - {None}
     if not (named <= versions.keys() and makers <= {run.record.run for run in runs}):
         raise _Damaged(f"{MANIFEST} names a dataset or a run that the bundle does not hold")
-    originals = [SourceFile(sha256=record.file_sha256, content=content) for record, content in imports]
-    return _Bundle(tables, runs, [*originals, *(record for record, _ in imports), *retractions])
+    originals = {record.file_sha256: content for record, content in imports}
+    return _Bundle(tables, runs, [*(record for record, _ in imports), *retractions], originals)
 
 
 def _place(workspace: Workspace, family: list[Dataset], present: dict[str, Version]) -> str:
@@ -165,6 +166,7 @@ def unpack(database: Database, path: Path) -> Row:
     added = [dataset.record for dataset in workspace.new_versions]
     workspace.new_runs = {run.record.run: NewRun(run.record, run.inputs, run.estimates) for run in bundle.runs}
     workspace.add(*bundle.records)
+    workspace.new_originals = bundle.originals
     workspace.commit()
     warnings = [
         f"{before} is stored as {after}, since this catalog has another dataset of that name"

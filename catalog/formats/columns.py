@@ -22,6 +22,8 @@ from sercat.catalog.limits import require_shallow
 from sercat.catalog.wording import listed, shortened, suggestion
 from sercat.models.errors import InputError
 
+_NO_LABEL = MISSING - {"na", "none", "nan"}  # Na is an ion
+
 
 @dataclass(eq=False)
 class _Source:
@@ -129,13 +131,15 @@ def _settle_rivals(sources: list[_Source], draft: Draft) -> None:
 
 
 def _clean_text(text: str) -> str:
+    if text.isascii() and not text.startswith("'"):
+        return text
     return unicodedata.normalize("NFC", unguarded(text).replace("\u00a0", " "))
 
 
 def _clean_label(text: str) -> str:
-    if SPREADSHEET_ERROR.fullmatch(text):
+    if text.startswith("#") and SPREADSHEET_ERROR.fullmatch(text):
         raise CellError(text, "is a spreadsheet's error. Mend the formula, calculate and save again")
-    return "" if text.casefold() in MISSING - {"na", "none", "nan"} else _clean_text(text)  # Na is an ion
+    return "" if text.casefold() in _NO_LABEL else _clean_text(text)
 
 
 def _clean_json(text: str) -> str:

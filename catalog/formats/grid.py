@@ -21,7 +21,7 @@ from sercat.models.errors import InputError
 
 HEAD_ROWS = 500
 _DOUBTFUL_STARTS = (*COMMENT_MARKS, "-", "–", "—", "=", "_")
-_CHUNK_CELLS = 200_000
+_CHUNK_CELLS = 20_000
 _SUMMARY_WORDS = ("total", "totals", "sum", "subtotal", "grand total", "mean", "average")
 _SUMMARIES = [
     spell(word) + colon for word in _SUMMARY_WORDS for spell in (str, str.upper, str.title) for colon in ("", ":")
@@ -58,6 +58,8 @@ def find_header(head: list[Record], kind: Kind, options: ReadOptions) -> tuple[i
     for place, (_, cells) in enumerate(head):
         if len(cells) > MAX_COLUMNS:
             return len(cells), place  # refused as too wide once it is chosen
+        if len(cells) < 2:
+            continue
         if _numbers_in(cells) >= 2 and (data_rows := data_rows + 1) > 30:
             break
         named = {cell for cell in cells if cell.strip() and not is_number(cell.strip())}
@@ -122,7 +124,9 @@ class _Body:
         self.overlong: list[int] = []
         self.trailing: list[int] = []  # rows with extra cells, all empty
         self.lone_text: list[Record] = []
-        self.markers = {*_SUMMARIES, next((name for name in raw_header if name), "")}
+        named = [place for place, name in enumerate(raw_header) if name] or [0]
+        self.first, self.second = named[0], named[:2][-1]
+        self.markers = {"", *_SUMMARIES, raw_header[self.first]}
 
     def _keeps(self, line: int, cells: list[str]) -> bool:
         grid, width = self.grid, len(self.raw_header)
@@ -143,22 +147,20 @@ class _Body:
         cells[:] = cells[:width] + [""] * (width - len(cells))
         return True
 
+    def _is_plain(self, cells: list[str]) -> bool:
+        """The first two named cells clear nearly every row, with no need for a closer look."""
+        if len(cells) != len(self.raw_header) or not cells[self.second].strip():
+            return False
+        cell = cells[self.first].strip()
+        return cell not in self.markers and not cell.startswith(_DOUBTFUL_STARTS)
+
     def _chunk(self, rows: list[Record]) -> tuple[Indices, list[Column]]:
         width = len(self.raw_header)
-        rows = [row for row in rows if len(row[1]) == width or self._keeps(*row)]
-        cells = np.array([row[1] for row in rows], dtype=TEXT).reshape(len(rows), width)
-        cells = np.strings.strip(cells)
-        present = cells != ""
-        first = cells[np.arange(len(rows)), present.argmax(axis=1)]
-        doubtful = present.sum(axis=1) <= 1
-        doubtful |= np.array(
-            [text in self.markers or text.startswith(_DOUBTFUL_STARTS) for text in first.tolist()], bool
-        )
-        kept = ~doubtful
-        for place in np.flatnonzero(doubtful):
-            kept[place] = self._keeps(*rows[place])
-        lines = np.array([row[0] for row in rows], np.intp)
-        return lines[kept], [cells[:, position][kept] for position in range(width)]
+        rows = [row for row in rows if self._is_plain(row[1]) or self._keeps(*row)]
+        columns = zip(*(cells for _, cells in rows), strict=True) if rows else [()] * width
+        return np.array([line for line, _ in rows], np.intp), [
+            np.strings.strip(np.array(column, TEXT)) for column in columns
+        ]
 
     def read(self, rows: Iterator[Record]) -> None:
         grid, width = self.grid, len(self.raw_header)
@@ -217,7 +219,7 @@ def _without_skipped(rows: Iterator[Record], grid: Grid, skipped: frozenset[int]
     for last, cells in rows:
         if last in skipped:
             grid.set_aside.append(SetAside(last, "left out with --skip-lines", _joined(cells, grid.delimiter), True))
-        elif cells:
+        elif len(cells) > 1 or any(cells):
             yield last, cells
     if skipped and max(skipped) > last:
         raise InputError(f"--skip-lines names line {max(skipped)}, but {grid.file} ends at line {last}")

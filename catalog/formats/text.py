@@ -78,7 +78,7 @@ def lines_of(data: bytes, encoding: str, file: str) -> Iterator[str]:
             raise InputError(
                 f"{file}, line {number}: a NUL character, so this is not plain text. Save the table as CSV or XLSX"
             )
-        yield line if line.isascii() and "\x1a" not in line else _INVISIBLE.sub("", line)
+        yield line if line.isascii() and "\x1a" not in line else _INVISIBLE.sub("", line) or "\n"
 
 
 def _runs_on(cells: list[str], delimiter: str) -> bool:
@@ -96,6 +96,9 @@ def records(lines: Iterator[str], delimiter: str, file: str, skipped: frozenset[
     for_csv = _Feed(lines)
     reader = csv.reader(for_csv, delimiter=delimiter, skipinitialspace=True)
     for number, line in for_csv.numbered:
+        if '"' not in line and line[0] != "#" and delimiter != SPACES:  # most lines, and several times quicker
+            yield number, line.rstrip("\n").split(delimiter)
+            continue
         odd_quotes = '"' in line and line.count('"') % 2 == 1
         is_label = line[0] == "#" and LABEL_LINE.match(line)
         if is_label or (odd_quotes and (number in skipped or line.lstrip().startswith(COMMENT_MARKS))):

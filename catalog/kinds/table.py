@@ -1,6 +1,7 @@
 """The rows of a dataset version in memory, and their canonical hash."""
 
 import hashlib
+import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -35,15 +36,17 @@ def filled(column: Column) -> Mask:
 
 def factorise(column: Column) -> tuple[list[Any], Indices]:
     """The distinct values in order of first appearance, and each row's place among them."""
-    places: dict[Any, int] = {}
+    if column.size and is_text(column) and column[0] == column[-1] and (column == column[0]).all():
+        return [column[0]], np.zeros(column.size, np.intp)
     values = column.tolist() if is_text(column) else np.where(np.isnan(column), np.inf, column).tolist()
-    codes = np.fromiter((places.setdefault(value, len(places)) for value in values), np.intp, len(values))
-    return list(places), codes
+    places = dict(zip(dict.fromkeys(values), itertools.count()))
+    return list(places), np.fromiter(map(places.__getitem__, values), np.intp, len(values))
 
 
 def map_text(column: Column, function: Callable[[str], str]) -> Column:
     distinct, codes = factorise(column)
-    return texts(map(function, distinct))[codes]
+    mapped = list(map(function, distinct))
+    return column if mapped == distinct else texts(mapped)[codes]
 
 
 def rounded(values: Floats) -> Floats:

@@ -12,7 +12,8 @@ from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.table import Table, is_text
 from sercat.catalog.results import Result
 from sercat.catalog.running import EXTRAS_KEY, estimate_rows, packages_of, results_sha256
-from sercat.catalog.store.database import Database, Row
+from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Version
 from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid, with_ancestors
 from sercat.models.errors import CatalogError, InputError
@@ -20,10 +21,6 @@ from sercat.models.errors import CatalogError, InputError
 IDENTICAL, WITHIN_TOLERANCE = "identical", "within-tolerance"
 CODE_CHANGED, DIFFERENT, CORRUPT = "code-changed", "different", "corrupt"
 _BOUNDS = ("value", "lower", "upper")
-_DAMAGED_FILES = """
-    SELECT uid, file_name FROM import_records LEFT JOIN source_files f ON f.sha256 = file_sha256
-    WHERE sha256(f.content) IS DISTINCT FROM file_sha256
-"""
 
 
 @dataclass
@@ -34,7 +31,6 @@ class _Contents:
     damage: dict[str, str] = field(default_factory=dict)
 
     def check(self, database: Database, versions: dict[str, Version]) -> None:
-        files = {row["uid"]: row["file_name"] for row in database.query(_DAMAGED_FILES)}
         for uid, version in versions.items():
             try:
                 self.sound[uid] = datasets.load(database, version)
@@ -42,8 +38,11 @@ class _Contents:
                 self.damage[uid] = f"the stored rows of {version.ref} no longer match their hash"
             if version.identity() != uid:
                 self.damage.setdefault(uid, f"the labels of {version.ref} no longer match their hash")
-            if uid in files:
-                self.damage.setdefault(uid, f"the stored file {files[uid]} of {version.ref} no longer matches its hash")
+        for file in database.query(f"SELECT * FROM import_records WHERE uid IN {AMONG}", among(list(versions))):
+            try:
+                load_original(database, file["file_sha256"], file["file_name"])
+            except CatalogError as error:
+                self.damage.setdefault(file["uid"], str(error))
 
 
 def _estimate_difference(old: Row, new: Row) -> float:

@@ -22,7 +22,9 @@ _QUIET_WAIT_S = 1.0
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    "pandas_analyze_sample": 0,  # arrays of objects are text; sampling them tries to import pandas for each value
     "python_enable_replacements": False,
+    "write_buffer_row_group_count": 1,  # or a large import is held in memory uncompressed
     "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the file
 }
 # One process cannot hold a file both for reading and for writing.

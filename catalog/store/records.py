@@ -68,6 +68,7 @@ class Version(Record, table=True):
 class SourceFile(Record, table=True):
     __tablename__ = "source_files"
     sha256: str = Field(primary_key=True)
+    part: int = Field(primary_key=True)
     content: bytes
 
 

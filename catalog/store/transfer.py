@@ -13,12 +13,12 @@ from sercat.catalog.kinds.fields import SQL_TYPES, Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, TEXT, Column, Table, is_text
 from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import rows_of
-from sercat.catalog.store.records import Record, SourceFile
+from sercat.catalog.store.records import Record
 
 R = TypeVar("R", bound=Record)
 
 _BLOCK_RECORDS = 20_000
-_BLOCK_ROWS = 250_000
+_BLOCK_ROWS = 122_880  # one row group of DuckDB, which it compresses and writes out at once
 
 
 def _table_of(model: type[Record]) -> Any:
@@ -35,10 +35,6 @@ def insert(connection: Connection, model: type[Record], rows: Sequence[Mapping[s
     """Add records, and pass over those whose key is there already."""
     table = _table_of(model)
     verb = "INSERT OR IGNORE" if model.keyed else "INSERT"
-    if model is SourceFile:  # bytes cannot travel as JSON
-        for row in rows:
-            connection.execute(f"{verb} INTO source_files VALUES (?, ?)", [row["sha256"], row["content"]])
-        return
     holds_json = {column.name for column in table.columns if isinstance(column.type, JSON)}
     shape = json.dumps([{column.name: "VARCHAR" for column in table.columns}])
 

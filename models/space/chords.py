@@ -32,6 +32,13 @@ def _area_over_azimuth(s: Floats, polar: Floats, x: float, y: float, z: float) -
     return np.asarray(area * sine)
 
 
+def _steep_area(s: Floats, polar: Floats, x: float, y: float, z: float) -> Floats:
+    """The antiderivative in polar angle of `_area_over_azimuth`, where s sin(polar) is within both sides."""
+    sine, w = np.sin(polar), np.cos(polar)
+    walls = (x + y) * z * (polar - sine * w) / 2 + s * z * w * (1 - w * w / 3)
+    return np.asarray(walls + sine**2 * (np.pi * x * y / 4 - s * sine * (2 * (x + y) / 3 - 3 * s * sine / 8)))
+
+
 def chord_share_above(chord_um: ArrayLike, x_um: float, y_um: float, z_um: float) -> Floats:
     """The share of the chords through an x by y by z box that are longer than each given length.
 
@@ -40,10 +47,10 @@ def chord_share_above(chord_um: ArrayLike, x_um: float, y_um: float, z_um: float
     """
     chord = np.maximum(np.asarray(chord_um, float), 1e-12 * min(x_um, y_um, z_um))
     first = np.arccos(np.minimum(z_um / chord, 1))
-    ends = [min(x_um, y_um), max(x_um, y_um), np.hypot(x_um, y_um)]
-    total = np.zeros(chord.shape)
-    start = first
-    for end_um in ends:
+    # Steep chords miss the walls at every azimuth, and their integral is closed. The rest need quadrature.
+    start = np.maximum(np.arcsin(np.minimum(min(x_um, y_um) / chord, 1)), first)
+    total = _steep_area(chord, start, x_um, y_um, z_um) - _steep_area(chord, first, x_um, y_um, z_um)
+    for end_um in (max(x_um, y_um), np.hypot(x_um, y_um)):
         stop = np.maximum(np.arcsin(np.minimum(end_um / chord, 1)), first)
         wide = stop > start
         span = (stop - start)[wide, None]

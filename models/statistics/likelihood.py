@@ -31,15 +31,14 @@ class CountLikelihood:
 
     def expected(self, log_sigma: Floats) -> Floats:
         log_events = log_sigma + np.log(self.exposure_per_cm2)
-        expected: Floats = np.exp(np.minimum(log_events, _LARGEST_LOG_EVENTS))
-        return expected
+        return np.asarray(np.exp(np.minimum(log_events, _LARGEST_LOG_EVENTS)))
 
     def deviance(self, log_sigma: Floats) -> Floats:
         events, expected = self.events, self.expected(log_sigma)
         size = np.maximum(self.fluence_error, _SMALLEST_FLUENCE_ERROR) ** -2
         log_ratio = np.log(np.maximum(events, 1) / self.exposure_per_cm2) - log_sigma
         spread = (events + size) * np.log1p((expected - events) / (events + size))
-        return np.maximum(2 * (events * log_ratio + spread), 0.0)
+        return np.asarray(np.maximum(2 * (events * log_ratio + spread), 0.0))
 
     def slopes(self, log_sigma: Floats, deviance: Floats) -> tuple[Floats, Floats]:
         expected = self.expected(log_sigma)

@@ -43,10 +43,12 @@ COMMENT ON COLUMN dataset_versions.made_as IS 'Its role among that run''s output
 COMMENT ON COLUMN dataset_versions.created_at IS 'UTC';
 
 CREATE TABLE source_files (
-    sha256 VARCHAR PRIMARY KEY,
-    content BLOB NOT NULL
+    sha256 VARCHAR NOT NULL,
+    part INTEGER NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (sha256, part)
 );
-COMMENT ON TABLE source_files IS 'The bytes of each imported file';
+COMMENT ON TABLE source_files IS 'The bytes of each imported file; a large one in parts, from 1';
 
 CREATE TABLE import_records (
     uid VARCHAR NOT NULL,

@@ -28,8 +28,7 @@ def test_sql_changes_nothing_and_reaches_no_file(catalog, files, tmp_path, query
 
 def test_comparisons_match_device_effect_environment_and_stated_conditions(catalog, write):
     seen = "device,environment,effect,vdd_V,events,bits,hours\n" + "".join(
-        f"65 nm SRAM,{row},1e9,1e6\n"
-        for row in ("jesd89,,1.0,321", "jesd89,SEL,1.0,5", "alps,,1.0,5", "jesd89,SEU,,0")
+        f"65 nm SRAM,{row},1e9,1e6\n" for row in ("jesd89,,1.0,321", "jesd89,SEL,1.0,5", "alps,,1.0,5", "jesd89,SEU,,0")
     )
     catalog.import_("observations", write("seen.csv", seen.replace("321", "1")))
     catalog.import_("observations", write("seen.csv", seen))

@@ -1,0 +1,56 @@
+"""Timing of whole commands and of calls, and the table that shows it."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+# A child's peak memory starts at its parent's, so a bare interpreter stands between.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float | None = None
+
+    def __str__(self) -> str:
+        time_text = f"{self.seconds:.3g} s" if self.seconds >= 0.1 else f"{self.seconds * 1e3:.3g} ms"
+        return time_text + (f", {self.megabytes:.0f} MB" if self.megabytes else "")
+
+
+def process(*arguments: str, repeats: int = 3, before: Callable[[], object] = lambda: None) -> Cost:
+    """The median time and the peak memory of a Python process. `before` runs ahead of each repeat."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    measured = []
+    for _ in range(repeats):
+        before()
+        output = subprocess.check_output([sys.executable, "-S", "-c", _STOPWATCH, *arguments], env=environment)
+        measured.append([float(word) for word in output.split()])
+    seconds, peaks = zip(*measured, strict=True)
+    return Cost(statistics.median(seconds), max(peaks) * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def command(*arguments: str, repeats: int = 3, before: Callable[[], object] = lambda: None) -> Cost:
+    return process("-m", "sercat", *arguments, repeats=repeats, before=before)
+
+
+def call(function: Callable[[], object], repeats: int = 3) -> Cost:
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        function()
+        seconds.append(time.perf_counter() - started)
+    return Cost(statistics.median(seconds))
+
+
+def row(work: str, measured: object, target: str, baseline: str) -> None:
+    print(f"| {work} | {measured} | {target} | {baseline} |", flush=True)
