@@ -25,6 +25,7 @@ reference: $(VENV)/.installed-runtime
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+EXTRAS_runtime := [aep8]
 EXTRAS_test := [test]
 EXTRAS_lint := [lint]
 

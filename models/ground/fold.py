@@ -7,7 +7,8 @@ import numpy as np
 
 from sercat.models.arrays import Floats
 from sercat.models.spectra import EnergySpectrum
-from sercat.models.statistics.weibull import Weibull, weibull_sigma_cm2
+from sercat.models.statistics.curve import CrossSection
+from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import SECONDS_PER_DAY
 
 # JESD89's spectrum starts here. A Weibull curve with a negative onset says nothing true about slower neutrons.
@@ -24,12 +25,14 @@ class Band:
     share: float
 
 
-def _quadrature(curve: Weibull, spectrum: EnergySpectrum, low_MeV: float, high_MeV: float) -> tuple[Floats, Floats]:
+def _quadrature(
+    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float, high_MeV: float
+) -> tuple[Floats, Floats]:
     return spectrum.quadrature(low_MeV, high_MeV, breaks_MeV=curve.reaches(_SHARES_OF_RISE))
 
 
 def fold_rate_per_day(
-    curve: Weibull, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
+    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
 ) -> float:
     """The integral of cross section times flux: upsets a day of one bit, or of one device.
 
@@ -44,24 +47,28 @@ def fold_rate_per_day(
 
 
 def fold_rate_range_per_day(
-    region: Floats, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
+    region: Floats,
+    spectrum: EnergySpectrum,
+    low_MeV: float = LOWEST_ENERGY_MEV,
+    high_MeV: float = np.inf,
+    family: type[CrossSection] = Weibull,
 ) -> tuple[float, float]:
-    """The least and the greatest rate over rows of (sigma_sat, onset, width, shape)."""
+    """The least and the greatest rate over rows of the parameters of a family of curves."""
     energy_MeV, flux_per_cm2_s = spectrum.quadrature(low_MeV, high_MeV)
     # One node for each 5% of energy is enough to find the two rows that matter.
     _, cell = np.unique(np.floor(np.log(energy_MeV) / 0.05), return_inverse=True)
     flux = np.bincount(cell, flux_per_cm2_s)
     energy = np.bincount(cell, flux_per_cm2_s * energy_MeV)[flux > 0] / flux[flux > 0]
-    rough = weibull_sigma_cm2(energy, region) @ flux[flux > 0]
+    rough = family.sigma_of_rows_cm2(energy, region) @ flux[flux > 0]
     least, greatest = (
-        fold_rate_per_day(Weibull(*region[row].tolist()), spectrum, low_MeV, high_MeV)
+        fold_rate_per_day(family(*region[row].tolist()), spectrum, low_MeV, high_MeV)
         for row in (rough.argmin(), rough.argmax())
     )
     return least, greatest
 
 
 def band_shares(
-    curve: Weibull, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
+    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
 ) -> list[Band]:
     """The share of the rate that each energy band gives. Empty when the rate is zero."""
     low, high = max(low_MeV, spectrum.range_MeV[0]), min(high_MeV, spectrum.range_MeV[1])

@@ -1,12 +1,14 @@
 """How well a cross section explains beam runs: deviances and their slopes against ln(sigma)."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri, fdtri
 
 from sercat.models.arrays import Floats
+from sercat.models.errors import InputError
 
 SCATTER_SIGNIFICANCE = 0.05
 _SMALLEST_FLUENCE_ERROR = 1e-8  # here the negative binomial is the Poisson law, to rounding
@@ -54,6 +56,16 @@ class LogNormalLikelihood:
 
     sigma_cm2: Floats
     relative_error: Floats
+
+    @classmethod
+    def of(cls, sigma_cm2: ArrayLike, relative_error: ArrayLike | None) -> Self:
+        """Without errors, every point weighs the same, and the residuals must set the scale."""
+        sigma = np.asarray(sigma_cm2, float)
+        if np.any(sigma <= 0):
+            raise InputError("a cross section of zero cannot be weighed without its fluence")
+        return cls(
+            sigma, np.broadcast_to(np.asarray(0.1 if relative_error is None else relative_error, float), sigma.shape)
+        )
 
     def deviance(self, log_sigma: Floats) -> Floats:
         return ((np.log(self.sigma_cm2) - log_sigma) / self.relative_error) ** 2

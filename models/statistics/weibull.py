@@ -34,6 +34,10 @@ class Weibull:
     def parameters(self) -> Floats:
         return np.array(astuple(self))
 
+    @staticmethod
+    def sigma_of_rows_cm2(x: ArrayLike, parameters: ArrayLike) -> Floats:
+        return weibull_sigma_cm2(x, parameters)
+
     def sigma_cm2(self, x: ArrayLike) -> Floats:
         return weibull_sigma_cm2(x, self.parameters)
 

@@ -199,11 +199,7 @@ def fit_weibull_to_cross_sections(
 
     Without `relative_error` every point weighs the same, and the residuals set the size of the region.
     """
-    position, sigma = np.asarray(x, float), np.asarray(sigma_cm2, float)
-    if np.any(sigma <= 0):
-        raise InputError("a cross section of zero cannot be weighed without its fluence")
-    known = relative_error is not None
-    error = np.broadcast_to(np.asarray(relative_error if known else 0.1, float), sigma.shape)
-    optimum = _optimum(position, sigma, LogNormalLikelihood(sigma, error), negative_onset)
+    position, likelihood = np.asarray(x, float), LogNormalLikelihood.of(sigma_cm2, relative_error)
+    optimum, known = _optimum(position, likelihood.sigma_cm2, likelihood, negative_onset), relative_error is not None
     freedom = max(position.size - MIN_POINTS, int(known))
     return _finish(optimum, Scatter(float(optimum[3].min()), freedom, known), confidence)

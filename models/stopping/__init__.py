@@ -1,0 +1,1 @@
+"""How ions slow down in matter: stopping powers, ranges and energy loss."""
