@@ -1,6 +1,5 @@
 """Large files and large catalogs, each at two sizes. All inputs are synthetic."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +32,8 @@ def run() -> None:
     for runs in (1000, 10_000):
         new_catalog()
         catalog, depths = sercat.Catalog(progress=lambda _: None), np.linspace(0.1, 2, runs - 1).tolist()
-        shutil.copy(Path(__file__).parents[1] / "seeds/counts/versal-heavy-ions.csv", "beam.csv")
+        rows = "".join(f"A,heavy-ion,{let},{let}e-9\n" for let in (2, 5, 20, 60))  # too few for an interval, so quick
+        Path("beam.csv").write_text("device,particle,let_MeV_cm2_mg,sigma_cm2_per_bit\n" + rows)
         Path("many.toml").write_text(
             '[[run]]\nid = "fit"\nmethod = "weibull-fit"\ncounts = "beam.csv"\n'
             f'[[run]]\nmethod = "irpp"\nfits = "$fit"\nspectrum = "orbit.csv"\nsweep.depth_um = {depths}\n'

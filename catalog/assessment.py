@@ -9,6 +9,7 @@ from typing import Self
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs.beam_runs import beam_run_groups
 from sercat.catalog.inputs.fitting import DIRECT_IONISATION
+from sercat.catalog.inputs.spectra import NO_TRAPPED_PROTONS
 from sercat.catalog.marks import marks_of
 from sercat.catalog.method import method_named
 from sercat.catalog.results import Subject
@@ -29,7 +30,7 @@ _IN_ORBIT = ("heavy-ion", "proton", "alpha")  # a package gives off alphas where
 _ON_GROUND = ("neutron", "thermal-neutron", "alpha")
 _CONDITIONS = ("vdd_V", "temperature_C", "side", "lot")
 _RATES = f"""
-    SELECT e.*, i.dataset AS spectrum
+    SELECT e.*, i.dataset || '@' || i.version AS spectrum
     FROM estimates e
     JOIN run_records r USING (run)
     LEFT JOIN run_inputs i ON i.run = e.run AND i.role = 'spectrum'
@@ -103,6 +104,8 @@ class Verdict:
             return None
         if self.margin is not None and self.margin < 1:
             return "fail"
+        if any(part["retracted"] for part in self.parts):
+            return "not assessed"
         return "partial pass" if self.not_assessed or self.total is None or self.total.upper is None else "pass"
 
     @property
@@ -148,21 +151,20 @@ def _highest(rate: Row) -> float:
 
 def _environments(rates: list[Row]) -> dict[str, str]:
     """The ions and the protons of one CREME96 run are one environment, whatever their files are called."""
-    by_run: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    by_run: defaultdict[str, set[str]] = defaultdict(set)
     for rate in rates:
         if model_run := rate["details"].get("model_run"):
-            by_run[model_run][rate["environment"]] = rate["mechanism"]
-    return {
-        label: " + ".join(sorted(labels))
-        for labels in by_run.values()
-        if len(set(labels.values())) == len(labels)
-        for label in labels
-    }
+            by_run[model_run].add(rate["environment"])
+    return {label: " + ".join(sorted(labels)) for labels in by_run.values() for label in labels}
 
 
 def _judged(rates: list[Row]) -> Row:
     """Of rates for one mechanism and condition: up to date, by the best method, and then the highest."""
-    return min(rates, key=lambda rate: (rate["stale"], rate["rank"], -_highest(rate)))
+    chosen = min(rates, key=lambda rate: (rate["retracted"], rate["stale"], rate["rank"], -_highest(rate)))
+    higher = [
+        rate for rate in rates if not rate["stale"] and (rate["lower"] or rate["value"] or 0) > 2 * _highest(chosen)
+    ]
+    return chosen | {"contradicted_by": max(higher, key=_highest, default=None)}
 
 
 def _agree(first: Row, second: Row) -> bool:
@@ -212,12 +214,20 @@ def _verdict(anchor: Row, by_source: list[list[Row]], environment: str, requirem
                 f"There is no test with {MECHANISM_NAMES[parts[-1]['mechanism']]} under these conditions;"
                 f" the highest rate under others ({Subject.of(parts[-1]).conditions}) is used."
             )
+    notes += [
+        f"By {rival['method']} ({rival['label'] or rival['estimate']}),"
+        f" the rate is {(rival['value'] or 0) / _highest(part):.2g}"
+        " times the upper end of the one judged here. Find out why before relying on it."
+        for part in parts
+        if (rival := part["contradicted_by"]) and _highest(part)
+    ]
     mechanisms = [part["mechanism"] for part in parts]
     if twice := sorted({MECHANISM_NAMES[name] for name in mechanisms if mechanisms.count(name) > 1}):
         notes.append(f"Several spectra of {listed(twice)} share this environment, and their rates are added.")
     in_orbit = "heavy-ion" in mechanisms or ("proton" in mechanisms and "neutron" not in mechanisms)
     absent = [MECHANISM_NAMES[name] for name in (_IN_ORBIT if in_orbit else _ON_GROUND) if name not in mechanisms]
     absent += ["low-energy protons"] * any(DIRECT_IONISATION in part["warnings"] for part in parts)
+    absent += ["trapped protons"] * any(NO_TRAPPED_PROTONS in part["warnings"] for part in parts)
     limit = requirement.limit
     per_bit = limit.unit.per_bit if limit else all(part["quantity"] == "rate" for part in parts)
     subject = Subject.of(anchor | {"particle": None})
@@ -225,6 +235,17 @@ def _verdict(anchor: Row, by_source: list[list[Row]], environment: str, requirem
     _add_up(verdict, requirement.bits)
     verdict.notes = list(dict.fromkeys(verdict.notes))
     return verdict
+
+
+def _note_split_orbits(verdicts: list[Verdict]) -> None:
+    in_orbit = [verdict for verdict in verdicts if verdict.in_orbit]
+    rated = {(verdict.subject.device, name) for verdict in in_orbit for name in verdict.included}
+    for verdict in in_orbit:
+        if any((verdict.subject.device, name) in rated for name in verdict.not_assessed):
+            verdict.notes.append(
+                "Ions and protons have different environments here, and are not added. If they share an orbit,"
+                " give --environment."
+            )
 
 
 def assess(rates: list[Row], requirement: Requirement) -> list[Verdict]:
@@ -235,7 +256,8 @@ def assess(rates: list[Row], requirement: Requirement) -> list[Verdict]:
     for rate in ranked:
         environment: str = requirement.environment or joined.get(rate["environment"]) or rate["environment"]
         sources = cases.setdefault((rate["device"], rate["effect"] or "SEU", environment), {})
-        by_condition = sources.setdefault((rate["mechanism"], requirement.add_spectra and rate["spectrum"]), {})
+        source = rate["details"].get("model_run") or rate["spectrum"]  # two files of one run are the same particles
+        by_condition = sources.setdefault((rate["mechanism"], requirement.add_spectra and source), {})
         by_condition.setdefault(tuple(rate[name] for name in _CONDITIONS), []).append(rate)
     verdicts: dict[tuple[str, ...], Verdict] = {}
     for (_, _, environment), sources in cases.items():
@@ -247,4 +269,5 @@ def assess(rates: list[Row], requirement: Requirement) -> list[Verdict]:
         for anchor in anchors:
             verdict = _verdict(anchor, by_source, environment, requirement)
             verdicts.setdefault(tuple(part["estimate"] for part in verdict.parts), verdict)
+    _note_split_orbits(list(verdicts.values()))
     return list(verdicts.values())

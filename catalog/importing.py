@@ -1,5 +1,6 @@
 """Make a dataset version of a file, and find the dataset that a reference, a seed's name or a path means."""
 
+import os
 import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -19,6 +20,8 @@ from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace, require_kind
 from sercat.models.errors import InputError
 
+_FROM_PATH = "SELECT 1 FROM import_records WHERE uid = ? AND path_sha256 = ?"
+
 
 @dataclass(frozen=True)
 class ReadFile:
@@ -30,6 +33,7 @@ class ReadFile:
     table: Table
     sha256: str
     labels: dict[str, Any]
+    path_sha256: str | None = None
 
 
 def parse(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> ReadFile:
@@ -52,7 +56,9 @@ def parse(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> 
 
 def parse_path(kind_name: str, path: Path, options: ReadOptions) -> ReadFile:
     kind_named(kind_name)
-    return parse(kind_name, read_file(path), path.name, options)
+    return replace(
+        parse(kind_name, read_file(path), path.name, options), path_sha256=sha256_of(os.fsencode(path.resolve()))
+    )
 
 
 def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[Version], forced: bool) -> Dataset:
@@ -112,6 +118,7 @@ def add_file(workspace: Workspace, file: ReadFile, name: str, new_version: bool 
             uid=uid,
             file_sha256=file_sha256,
             file_name=file.file_name,
+            path_sha256=file.path_sha256,
             options=file.options.given(),
             set_aside=[asdict(line) for line in file.reading.set_aside],
             warnings=file.reading.draft.warnings,
@@ -130,7 +137,7 @@ def add_seed(workspace: Workspace, seed: seeds.Seed) -> Dataset:
 
 
 def add_path(workspace: Workspace, kind: str, path: Path, options: ReadOptions) -> Dataset:
-    """Import a file under its own name, unless that would hide a seed or supersede something unrelated."""
+    """Import a file under its own name. It supersedes only what came from the same path, and never hides a seed."""
     file = parse_path(kind, path, options)
     stem = "".join(c if c.isprintable() and c != "@" else "-" for c in Path(file.file_name).stem).strip()[:150] or kind
     particle = file.table.cell("particle", 0)
@@ -141,6 +148,8 @@ def add_path(workspace: Workspace, kind: str, path: Path, options: ReadOptions) 
             return bool(earlier) or name not in seeds.datasets()
         last = earlier[-1]
         if last.kind != kind or last.made_by or not last.version or name in seeds.datasets():
+            return False
+        if not workspace.database.query(_FROM_PATH, last.uid, file.path_sha256):
             return False
         before = workspace.load(last).table
         if kind == "spectrum":

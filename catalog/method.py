@@ -6,7 +6,7 @@ import pkgutil
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, ValidationError
 
@@ -47,9 +47,9 @@ def option_name(field_name: str) -> str:
 class Method(BaseModel):
     """Subclass this once in a file of `methods/`, named after the command. The docstring is its help.
 
-    Fields are its inputs and parameters. `yields` names the roles of its outputs. With `reads_beams`, the spectra
-    that its counts name as `beam` become inputs too. `tolerance` is the relative difference that `verify` allows
-    between machines. `rank` orders methods for a verdict: the lowest that has a rate is judged.
+    Fields are its inputs and parameters. `yields` names the roles of its outputs. A method with a `linked_role` also
+    reads spectra that its data or options name, and finds them in `linked`. `tolerance` is the relative difference
+    that `verify` allows between machines. `rank` orders methods for a verdict: the lowest with a rate is judged.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
@@ -57,11 +57,11 @@ class Method(BaseModel):
     title: ClassVar[str]
     assumptions: ClassVar[tuple[str, ...]]
     yields: ClassVar[tuple[str, ...]] = ()
-    reads_beams: ClassVar[bool] = False
+    linked_role: ClassVar[str] = ""
     tolerance: ClassVar[float] = 1e-9
     rank: ClassVar[int | None] = None
 
-    beams: Mapping[str, InstanceOf[Dataset]] = Field(default_factory=dict)
+    linked: Mapping[str, InstanceOf[Dataset]] = Field(default_factory=dict)
 
     @abstractmethod
     def compute(self) -> Result: ...
@@ -69,6 +69,14 @@ class Method(BaseModel):
     def name_stem(self) -> tuple[str, set[str]]:
         """What its output is called without --name, and the parameters which that name already tells."""
         return self.command(), set()
+
+    def linked_names(self) -> dict[str, bool]:
+        """The spectra to link, and whether each must exist. Those that need not are never taken as paths."""
+        counts = getattr(self, "counts", None)
+        if self.linked_role != BEAM_ROLE or counts is None:
+            return {}
+        names = counts.table.text("beam")[counts.table.text("particle") != "heavy-ion"].tolist()
+        return dict.fromkeys(filter(None, names), False)
 
     def extras_used(self) -> dict[str, str | None]:
         """Optional packages whose presence or version changes the result."""
@@ -98,7 +106,7 @@ class Method(BaseModel):
 
     @classmethod
     def option_fields(cls) -> dict[str, Any]:
-        return {name: spec for name, spec in cls.model_fields.items() if name != "beams"}
+        return {name: spec for name, spec in cls.model_fields.items() if name != "linked"}
 
     @classmethod
     def require_options(cls, names: list[str]) -> None:
@@ -115,6 +123,8 @@ class Method(BaseModel):
 
     @classmethod
     def configured(cls, values: Mapping[str, Any]) -> Self:
+        repeatable = {name for name, spec in cls.model_fields.items() if get_origin(spec.annotation) is tuple}
+        values = {n: [v] if n in repeatable and not isinstance(v, list | tuple) else v for n, v in values.items()}
         try:
             return cls(**values)
         except ValidationError as failure:
@@ -122,15 +132,23 @@ class Method(BaseModel):
             if not error["loc"]:
                 raise InputError(error["msg"].removeprefix("Value error, ")) from None
             problem = error["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            limits = {
+                name: getattr(mark, name)
+                for mark in cls.model_fields[str(error["loc"][0])].metadata
+                for name in ("ge", "le")
+                if hasattr(mark, name)
+            }
+            if len(limits) == 2 and error["type"].endswith("_equal"):
+                problem = f"outside the valid range, {limits['ge']:g} to {limits['le']:g}"
             raise InputError(f"{option_name(str(error['loc'][0]))} {error['input']}: {problem}") from None
 
     def parameters(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude={"beams", *self.input_kinds()})
+        return self.model_dump(mode="json", exclude={"linked", *self.input_kinds()})
 
     def inputs(self) -> dict[tuple[str, str], Dataset]:
         """By role, and by the name under which a row asked for it."""
         named = {(role, ""): getattr(self, role) for role in self.input_kinds() if getattr(self, role) is not None}
-        return named | {(BEAM_ROLE, name): beam for name, beam in self.beams.items()}
+        return named | {(self.linked_role, name): spectrum for name, spectrum in self.linked.items()}
 
     def default_name(self) -> str:
         """Other parameters give another name, so that a variant never supersedes the plain result."""

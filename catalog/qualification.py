@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from sercat.catalog import running
+import numpy as np
+
+from sercat.catalog import importing, running
 from sercat.catalog.assessment import Requirement
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs import spectra
@@ -12,11 +14,13 @@ from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.inputs.curves import curves_of
 from sercat.catalog.inputs.nucleons import is_thermal
 from sercat.catalog.method import option_name
+from sercat.catalog.methods.upper_bound import has_nothing_to_fit
 from sercat.catalog.running import Outcome
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 from sercat.models.space.irpp import Volume
+from sercat.models.statistics.weibull_fit import MIN_POINTS
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Settings:
     device: str | None = None
     depth_um: float | None = None
     funnel_um: float = 0.0
+    area_cm2: float | None = None
     fluence_error_percent: float | None = None
     protons_as_neutrons: bool = False
     alpha_flux_per_cm2_h: float | None = None
@@ -37,7 +42,7 @@ class Settings:
         if unknown := [name for name in options if name not in cls.__annotations__]:
             raise InputError(f"qualify has no option {listed(unknown)}")
         settings = cls(**{name: value for name, value in options.items() if value is not None})
-        for name in ("depth_um", "alpha_flux_per_cm2_h", "thermal_flux_per_cm2_h"):
+        for name in ("depth_um", "area_cm2", "alpha_flux_per_cm2_h", "thermal_flux_per_cm2_h"):
             if (value := getattr(settings, name)) is not None and not value > 0:
                 raise InputError(f"{option_name(name)} {value}: should be greater than 0")
         return settings
@@ -75,30 +80,71 @@ class Qualification:
 
     def _rate_heavy_ions(self, fits: Dataset | None, spectrum: Dataset) -> list[Outcome | None]:
         curves = [curve for curve in curves_of(fits) if curve.subject.particle == "heavy-ion"] if fits else []
-        if not curves:
-            return []
-        depth_um = self.settings.depth_um
-        options = {"fits": fits, "spectrum": spectrum, "depth_um": depth_um, "funnel_um": self.settings.funnel_um}
-        outcomes = [self._attempt("irpp", **options)]
-        volume = Volume()
-        if depth_um is None and any(
-            min(volume.face_um(curve.weibull.sigma_sat_cm2)) < volume.depth_um for curve in curves
-        ):
+        options = {"fits": fits, "spectrum": spectrum, "funnel_um": self.settings.funnel_um}
+        outcomes = []
+        if curves and self.settings.depth_um:
+            outcomes.append(self._attempt("irpp", **options, depth_um=self.settings.depth_um))
+        elif curves:
+            if any(min(Volume().face_um(curve.weibull.sigma_sat_cm2)) < Volume().depth_um for curve in curves):
+                outcomes.append(self._attempt("irpp", **options))
+            # Made for a wide cell too, so that it is there to rerun if corrected data make the cell narrow.
             outcomes.append(self._attempt("irpp", **options, depth_at_most_width=True))
         return outcomes
 
-    def _rate_nucleons(self, fits: Dataset | None, spectrum: Dataset) -> list[Outcome | None]:
+    def _rate_nucleons(self, fitted: list[Dataset], spectrum: Dataset) -> list[Outcome | None]:
         particle = spectra.particle_of(spectrum)
         stand_in = self.settings.protons_as_neutrons and particle == "neutron"
         particles = {particle, "proton"} if stand_in else {particle}
         groups = [group for group in self.groups if group.subject.particle in particles and not is_thermal(group).all()]
         options = {"spectrum": spectrum, "protons_as_neutrons": stand_in}
-        outcomes = []
-        if fits and any(curve.subject.particle in particles for curve in curves_of(fits)):
-            outcomes.append(self._attempt("fold", fits=fits, **options))
+        outcomes = [
+            self._attempt("fold", fits=fits, **options)
+            for fits in fitted
+            if any(curve.subject.particle in particles for curve in curves_of(fits))
+        ]
         if any(group.is_broad.any() or group.subject.particle != particle for group in groups):
             outcomes.append(self._attempt("fold", counts=self.counts, **options))
         return [*outcomes, self._attempt("step", counts=self.counts, **options)] if groups else []
+
+    def _fit(self) -> dict[str, Dataset]:
+        """By method. Bendel's curve is for protons at too few energies for Weibull's, but at more than one."""
+        points = [
+            (group.subject.particle, np.unique(group.x[~group.is_broad & ~is_thermal(group)]).size)
+            for group in self.groups
+            if group.subject.particle != "alpha"
+        ]
+        outcomes = {}
+        if any(count for _, count in points):
+            outcomes["weibull-fit"] = self._attempt("weibull-fit", counts=self.counts)
+        if any(particle == "proton" and 1 < count < MIN_POINTS for particle, count in points):
+            outcomes["bendel-fit"] = self._attempt("bendel-fit", counts=self.counts, free_parameters=2)
+        return {method: outcome.outputs["fits"] for method, outcome in outcomes.items() if outcome}
+
+    def _rate_in(self, spectrum: Dataset, fitted: dict[str, Dataset]) -> None:
+        particle, tested = spectra.particle_of(spectrum), sorted({str(group.subject.particle) for group in self.groups})
+        if particle == "heavy-ion":
+            outcomes = self._rate_heavy_ions(fitted.get("weibull-fit"), spectrum)
+        else:
+            outcomes = self._rate_nucleons(list(fitted.values()), spectrum)
+        if any(group.subject.particle == particle and has_nothing_to_fit(group) for group in self.groups):
+            sizes = {"depth_um": self.settings.depth_um, "area_cm2": self.settings.area_cm2}
+            outcomes.append(
+                self._attempt("upper-bound", counts=self.counts, spectrum=spectrum, unfitted_only=True, **sizes)
+            )
+        if not any(outcomes):
+            cause = (
+                "no method could rate them" if particle in tested else f"the runs are with {listed(tested)} particles"
+            )
+            self.refusals.append(f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}")
+
+    def with_companions(self, given: Sequence[Dataset]) -> list[Dataset]:
+        """A computed LET spectrum brings its protons, if there are proton runs and no spectrum for them."""
+        wanted = any(group.subject.particle == "proton" for group in self.groups)
+        if not wanted or any(spectra.particle_of(spectrum) == "proton" for spectrum in given):
+            return list(given)
+        refs = (spectra.companion(s.record.ref if s.record.version else s.name) for s in given)
+        found = (importing.find_named(self.workspace, ref) for ref in refs)
+        return [*given, *(dataset for dataset in found if dataset and dataset.record.kind == "spectrum")]
 
     def _rate_stated_fluxes(self, environments: dict[str, bool]) -> None:
         """`environments` tells for each label whether it is on the ground."""
@@ -114,30 +160,27 @@ class Qualification:
         for spectrum in given:
             if spectra.is_shape_only(spectrum):
                 spectra.energy_spectrum(spectrum)  # refuses it
+            if spectra.is_fluence(spectrum):
+                raise InputError(f"{spectrum.name} is the fluence of one event, and gives no rate: use fold or mission")
+        limit = requirement.limit
         for group in self.groups:
-            limit = requirement.limit
+            sizes = {
+                other.bits for other in self.groups if other.subject.device == group.subject.device and other.per_bit
+            }
+            if limit and not limit.unit.per_bit and len(sizes) > 1 and not requirement.bits:
+                raise InputError(
+                    f"--limit is per device, and {group.subject.device} was tested with different bits: give --bits"
+                )
             if limit and limit.unit.per_bit != group.per_bit and not (group.bits or requirement.bits):
                 raise InputError(
                     f"--limit is per {'bit' if limit.unit.per_bit else 'device'}, but the runs of {group} are not,"
                     " and state no bits: give --bits"
                 )
         self._attempt("cross-sections", counts=self.counts)
-        fitted = None
-        if any(
-            (~group.is_broad & ~is_thermal(group)).any() and group.subject.particle != "alpha" for group in self.groups
-        ):
-            fitted = self._attempt("weibull-fit", counts=self.counts)
-        fits, before = fitted.outputs["fits"] if fitted else None, len(self.runs)
-        tested = sorted({str(group.subject.particle) for group in self.groups})
+        fitted = self._fit()
+        before = len(self.runs)
         for spectrum in given:
-            particle = spectra.particle_of(spectrum)
-            if not any((self._rate_heavy_ions if particle == "heavy-ion" else self._rate_nucleons)(fits, spectrum)):
-                cause = (
-                    "no method could rate them"
-                    if particle in tested
-                    else f"the runs are with {listed(tested)} particles"
-                )
-                self.refusals.append(f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}")
+            self._rate_in(spectrum, fitted)
         self._rate_stated_fluxes({str(s.record.environment): spectra.particle_of(s) == "neutron" for s in given})
         if len(self.runs) == before:
             raise InputError(

@@ -14,6 +14,7 @@ from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True)
@@ -97,18 +98,23 @@ class Result:
     outputs: dict[str, Output] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def add_each(self, items: Iterable[T], estimate: Callable[[T], Iterable[Estimate]]) -> Self:
-        """One device that cannot be rated is a warning; the run is refused only if none can."""
+    def each(self, items: Iterable[T], work: Callable[[T], Iterable[U]]) -> list[U]:
+        """One device that cannot be handled is a warning; the run is refused only if none can."""
+        done: list[U] = []
         refusals = []
         for item in items:
             try:
-                self.estimates += estimate(item)
+                done += list(work(item))
             except InputError as error:
                 refusals.append(f"{item}: {error}")
-        if not self.estimates:
+        if not done:
             more = f"\n(and {len(refusals) - 5} more)" if len(refusals) > 5 else ""
             raise InputError("\n".join(refusals[:5]) + more)
         self.warnings += [f"left out {refusal}" for refusal in refusals]
+        return done
+
+    def add_each(self, items: Iterable[T], estimate: Callable[[T], Iterable[Estimate]]) -> Self:
+        self.estimates += self.each(items, estimate)
         return self
 
     def all_warnings(self) -> list[str]:

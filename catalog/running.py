@@ -14,7 +14,7 @@ from sercat._version import __version__
 from sercat.catalog import importing
 from sercat.catalog.datasets import Dataset, require_name
 from sercat.catalog.hashing import ID_LENGTH, code_fingerprint, digest
-from sercat.catalog.kinds.table import Table, factorise
+from sercat.catalog.kinds.table import Table
 from sercat.catalog.method import Method, method_named, option_name
 from sercat.catalog.results import Estimate, Result
 from sercat.catalog.store.database import AMONG, Database, Row, among
@@ -106,11 +106,12 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
                     f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
                 )
                 raise InputError(f"{'' if is_of_file else option_name(role) + ': '}{error}{advice}") from error
-    if method.reads_beams and isinstance(counts := values.get("counts"), Dataset):
-        names = factorise(counts.table.text("beam")[counts.table.text("particle") != "heavy-ion"])[0]
-        found = {beam: importing.find_named(workspace, beam) for beam in names if beam}
-        values["beams"] = {beam: data for beam, data in found.items() if data and data.record.kind == "spectrum"}
-    return method.configured(values)
+    configured, linked = method.configured(values), {}
+    for ref, needed in configured.linked_names().items():
+        found = importing.resolve(workspace, ref, "spectrum") if needed else importing.find_named(workspace, ref)
+        if found and found.record.kind == "spectrum":
+            linked[ref] = found
+    return configured.model_copy(update={"linked": linked})
 
 
 def _output_name(method: Method, name: str | None, role: str) -> str:

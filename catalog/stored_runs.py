@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sercat.catalog.datasets import Dataset
-from sercat.catalog.method import BEAM_ROLE, Method, method_named
+from sercat.catalog.method import Method, method_named
 from sercat.catalog.running import results_sha256, run_id
 from sercat.catalog.store.database import AMONG, Database, Row, among, rows_of
 from sercat.catalog.store.records import Run, RunInput, Version
@@ -30,9 +30,9 @@ class StoredRun:
 
     def method(self, inputs: Mapping[str, Dataset]) -> Method:
         """The method as it was configured, with each input's uid standing for the given dataset."""
-        named = {link.role: inputs[link.uid] for link in self.inputs if link.role != BEAM_ROLE}
-        beams = {link.alias: inputs[link.uid] for link in self.inputs if link.role == BEAM_ROLE}
-        return method_named(self.record.method).configured({**self.record.parameters, **named, "beams": beams})
+        named = {link.role: inputs[link.uid] for link in self.inputs if not link.alias}
+        linked = {link.alias: inputs[link.uid] for link in self.inputs if link.alias}
+        return method_named(self.record.method).configured({**self.record.parameters, **named, "linked": linked})
 
 
 def stored_runs(database: Database, runs: Sequence[str]) -> list[StoredRun]:

@@ -49,6 +49,7 @@ class Step(_Part):
     id: str | None = None
     name: str | None = None
     sweep: dict[str, list[Any]] = {}
+    cases: str | None = None
 
 
 class StandIn(_Part):
@@ -76,7 +77,10 @@ class Section(_Part):
 class Study(_Part):
     title: str = ""
     description: str = ""
+    all_rates: bool = True  # false leaves the rates and comparisons to the study's own sections
     dataset: list[Data] = []
+    cases: dict[str, list[dict[str, Any]]] = {}  # named lists of options that go together
+    views: dict[str, str] = {}  # named queries that sections share
     run: list[Step] = Field(min_length=1)
     stand_in: list[StandIn] = []
     section: list[Section] = []
@@ -175,14 +179,17 @@ def run_study(workspace: Workspace, name_or_file: str) -> tuple[str, list[str]]:
             if step_id in done:
                 raise InputError(f'the id "{step_id}" is used twice')
             choices = _choices(step, done, named, folder)
-            count = math.prod(map(len, choices.values()))
+            if step.cases is not None and step.cases not in study.cases:
+                raise InputError(f'there are no cases "{step.cases}" under [cases]')
+            cases = [{}] if step.cases is None else study.cases[step.cases]
+            count = len(cases) * math.prod(map(len, choices.values()))
             limits.require_at_most("the study", count + sum(map(len, done.values())), limits.MAX_STUDY_RUNS, "runs")
             if count == 0 or (count > 1 and step.name):
                 raise InputError("a sweep needs at least one value of each option, and its outputs cannot share a name")
             done[step_id] = []
-            for values in itertools.product(*choices.values()):
+            for *values, case in itertools.product(*choices.values(), cases):
                 done[step_id].append(
-                    running.run(workspace, step.method, dict(zip(choices, values, strict=True)), step.name)
+                    running.run(workspace, step.method, dict(zip(choices, values, strict=True)) | case, step.name)
                 )
                 if time.monotonic() - stored_at > _COMMIT_EVERY_S:
                     workspace.commit()

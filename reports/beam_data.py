@@ -94,12 +94,12 @@ class Campaign:
     def _fitted_curve(self, x_points: list[float]) -> figures.FittedCurve | None:
         if self.curve is None:
             return None
-        weibull, is_ion = self.curve.weibull, self.subject.particle == "heavy-ion"
-        high = 1.15 * max(x_points) if x_points else min(2 * float(weibull.reaches(0.99)), 120.0 if is_ion else 1e4)
-        high = max(high, 1.2 * weibull.onset, 10.0 * (not x_points))
+        function, is_ion = self.curve.function, self.subject.particle == "heavy-ion"
+        high = 1.15 * max(x_points) if x_points else min(2 * float(function.reaches(0.99)), 120.0 if is_ion else 1e4)
+        high = max(high, 1.2 * function.onset, 10.0 * (not x_points))
         low = high / 1000 if is_ion else max(min(x_points, default=1.0) / 5, 0.1)
         x = np.union1d(np.geomspace(low, high, 120), np.linspace(low, high, 80))
-        return figures.FittedCurve(x, weibull.sigma_cm2(x), self.curve.band(x), f"{percent(self.confidence)} band")
+        return figures.FittedCurve(x, function.sigma_cm2(x), self.curve.band(x), f"{percent(self.confidence)} band")
 
     def plot(self, wide: bool) -> str | None:
         points = []
@@ -123,12 +123,8 @@ class Campaign:
         if self.curve is None:
             return None
         axis = "MeV cm²/mg" if self.subject.particle == "heavy-ion" else "MeV"
-        units = {
-            "sigma_sat": f"cm²/{'bit' if self.curve.per_bit else 'device'}",
-            "onset": axis,
-            "width": axis,
-            "shape": "",
-        }
+        units = {"sigma_sat": f"cm²/{'bit' if self.curve.per_bit else 'device'}"}
+        units |= {"bendel_a": "MeV"} if self.curve.cell("fit_model") else {"onset": axis, "width": axis, "shape": ""}
         bounds = {
             e["quantity"]: f"{number(e['lower'])} to {number(e['upper'])}"
             for e in self.fit_estimates
@@ -136,7 +132,7 @@ class Campaign:
         }
         return grid(
             {"Parameter": name, "Value": value, f"{percent(self.confidence)} interval": bounds.get(name), "Unit": unit}
-            for (name, unit), value in zip(units.items(), self.curve.weibull.parameters.tolist(), strict=True)
+            for (name, unit), value in zip(units.items(), self.curve.function.parameters.tolist(), strict=True)
         )
 
 
@@ -148,14 +144,15 @@ def campaigns(evidence: Evidence) -> list[Campaign]:
         for runs in beam_run_groups(counts)
         if evidence.concerns(runs.subject.device)
     }
-    found, fitted = [], set()
+    found, fitted, drawn = [], set(), set()
     for fits in evidence.of_kind("fits"):
         maker = runs_by_id.get(fits.record.made_by, {"inputs": []})
         source = next((link["uid"] for link in maker["inputs"] if link["role"] == "counts"), fits.record.uid)
         own = [estimate for estimate in evidence.estimates if estimate["run"] == fits.record.made_by]
         aside = {row: a["reason"] for a in evidence.set_aside if a["run"] == fits.record.made_by for row in a["rows"]}
         for curve in curves_of(fits):
-            if evidence.concerns(curve.subject.device):
+            if evidence.concerns(curve.subject.device) and (curve.subject, curve.function) not in drawn:
+                drawn.add((curve.subject, curve.function))  # a calibration yields the same curves again
                 fitted.add((source, curve.subject))
                 estimates = [estimate for estimate in own if Subject.of(estimate) == curve.subject]
                 found.append(

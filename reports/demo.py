@@ -9,6 +9,12 @@ from sercat.catalog.store.database import Database, Row
 from sercat.catalog.workspace import Workspace
 from sercat.reports import document, pages, verbs
 
+# Counts, spectrum, device and limit. The limits are examples, and nobody's requirement.
+_QUALIFIED = {
+    "versal": ("versal-heavy-ions", "geo-solar-min", None, "1e-8 /bit/day"),
+    "kintex-7": ("xilinx-lansce", "jesd89", "Kintex-7 CRAM", "100 FIT/Mbit"),
+}
+
 
 def demo(database: Database, out: Path) -> Row:
     index, links = out / "index.html", {}
@@ -26,13 +32,10 @@ def demo(database: Database, out: Path) -> Row:
     suffixes = ["html", "pdf"] if document.can_write_pdf() else ["html"]
     database.notify("Device reports")
     for suffix in suffixes:
-        requirement = Requirement.of("100 FIT/Mbit", None)
-        verbs.qualify(
-            database, "xilinx-lansce", ["jesd89"], out / f"kintex-7.{suffix}", requirement, {"device": "Kintex-7 CRAM"}
-        )
-        verbs.report(database, "device", "Versal VC1902 CRAM", out / f"versal.{suffix}", None, None)
-        links[f"Qualification: Kintex-7 CRAM against an example limit ({suffix.upper()})"] = f"kintex-7.{suffix}"
-        links[f"Device: Versal VC1902 CRAM ({suffix.upper()})"] = f"versal.{suffix}"
+        for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
+            file = f"{name}.{suffix}"
+            verbs.qualify(database, counts, [spectrum], out / file, Requirement.of(limit, None), {"device": device})
+            links[f"Qualification in {spectrum}, against an example limit: {file}"] = file
     with database.reading():
         page = pages.catalog_page(database, links)
     warnings = document.write(database, page, index)

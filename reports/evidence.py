@@ -9,7 +9,7 @@ from sercat import seeds
 from sercat.catalog import datasets
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.marks import marks_of
-from sercat.catalog.method import BEAM_ROLE, Method, method_named, option_name
+from sercat.catalog.method import Method, method_named, option_name
 from sercat.catalog.results import Subject
 from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.stored_runs import versions_by_uid, with_ancestors
@@ -44,6 +44,15 @@ class Evidence:
         """Those that no other run here rests on."""
         read = {link["uid"] for run in self.runs for link in run["inputs"]}
         return [run["run"] for run in self.runs if read.isdisjoint(run["outputs"])]
+
+    @property
+    def steps(self) -> list[list[Row]]:
+        """The runs, with a sweep of more than three over the same inputs as one step."""
+        alike: dict[object, list[Row]] = {}
+        for run in self.runs:
+            inputs = tuple(link["uid"] for link in run["inputs"])
+            alike.setdefault((run["method"], inputs, *run["outputs"]), []).append(run)
+        return [step for runs in alike.values() for step in ([runs] if len(runs) > 3 else [[run] for run in runs])]
 
     @cached_property
     def methods(self) -> dict[str, type[Method]]:
@@ -90,10 +99,10 @@ class Evidence:
         fields = self.methods[run["method"]].model_fields
         words = ["sercat", "run", run["method"]]
         for link in run["inputs"]:
-            if link["role"] != BEAM_ROLE:
+            if not link["alias"]:
                 words += [option_name(link["role"]), self.versions[link["uid"]]["ref"]]
         for name, value in run["parameters"].items():
-            if name in fields and value == fields[name].get_default(call_default_factory=True):
+            if name in fields and (tuple(value) if isinstance(value, list) else value) == fields[name].default:
                 continue
             for item in value if isinstance(value, list) else [value]:
                 flag = option_name(name if item is not False else f"no_{name}")

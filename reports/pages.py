@@ -55,15 +55,21 @@ def qualification_page(
     requirement: Requirement,
     uids: Sequence[str] = (),
     refusals: Sequence[str] = (),
+    command: Sequence[str] = (),
 ) -> Page:
+    """`command` is that which asked for the report, up to its requirement."""
     evidence = gather(database, runs, uids, devices)
     judged = assess(rates_of(database, runs, devices), requirement)
+    judging = {"--limit": requirement.limit, "--bits": requirement.bits, "--environment": requirement.environment}
+    words = ["sercat", *(command or ("report", "device", devices[0]))]
+    words += [word for option, value in judging.items() if value for word in (option, str(value))]
     title = devices[0] if len(devices) == 1 else listed(devices, 2)
     return _page(
         "device.html",
         f"device {listed(devices)}",
         evidence,
         title=title,
+        command=shlex.join([*words, "-o", "report.html"]),
         summary=verdicts.Summary(evidence, judged, requirement, refusals),
     )
 
@@ -102,14 +108,17 @@ def run_page(database: Database, run_text: str) -> Page:
     return _page("run.html", f"run {run}", evidence, title=evidence.methods[record["method"]].title, run=record)
 
 
-def _section(database: Database, record: StudyRecord, section: studies.Section) -> tuple[Grid | None, str | None]:
+def _section(
+    database: Database, record: StudyRecord, section: studies.Section, views: dict[str, str]
+) -> tuple[Grid | None, str | None]:
     if section.sql is None:
         return None, None
     steps = f"(SELECT step, run FROM study_runs WHERE study = '{record.study}')"
     query = (
         f"WITH study_estimates AS (FROM estimates JOIN {steps} USING (run)),"
         f" study_comparisons AS (FROM comparisons JOIN {steps} USING (run))"
-        f" FROM (\n{section.sql.strip().rstrip(';')}\n)"
+        + "".join(f", {name} AS (\n{sql}\n)" for name, sql in views.items())
+        + f" FROM (\n{section.sql.strip().rstrip(';')}\n)"
     )
     try:
         answer, plot = querying.answer(database, query), section.plot
@@ -134,7 +143,7 @@ def study_page(database: Database, name: str) -> Page:
         raise InputError(f'the study "{name}" has not been run in {database.path}: run `sercat study {name}` first')
     study = studies.parse(record.definition, f"{record.name}.toml")
     evidence = gather(database, [step["run"] for step in record.steps], record.datasets)
-    sections = [(section, *_section(database, record, section)) for section in study.section]
+    sections = [(section, *_section(database, record, section, study.views)) for section in study.section]
     command = shlex.join(["sercat", "study", record.name if record.name in seeds.studies() else f"{record.name}.toml"])
     return _page(
         "study.html",

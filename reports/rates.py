@@ -12,7 +12,7 @@ from sercat.catalog.marks import marks_of
 from sercat.catalog.results import Subject
 from sercat.catalog.store.database import Row
 from sercat.models.statistics.interval import Interval
-from sercat.models.units import SECONDS_PER_HOUR, RateUnit
+from sercat.models.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, RateUnit
 from sercat.reports import figures
 from sercat.reports.evidence import Evidence
 from sercat.reports.figures import Dot
@@ -42,8 +42,15 @@ def _facts(spectrum: Dataset) -> str:
     else:
         shape = spectra.energy_shape(spectrum)
         facts = ["{} to {} MeV".format(*map(number, shape.range_MeV))]
-        flux = f"{number(shape.flux_per_cm2_s(10) * SECONDS_PER_HOUR)} /cm²/h above 10 MeV"
-        facts.append("shape only" if spectra.is_shape_only(spectrum) else flux)
+        fast = shape.flux_per_cm2_s(10)
+        if spectra.is_fluence(spectrum):
+            facts.append(f"{number(fast * SECONDS_PER_DAY)} /cm² above 10 MeV in the whole event")
+        else:
+            facts.append(
+                "shape only"
+                if spectra.is_shape_only(spectrum)
+                else f"{number(fast * SECONDS_PER_HOUR)} /cm²/h above 10 MeV"
+            )
     shield_mil = cell("shield_mil", 0)
     return "; ".join(facts + ([] if shield_mil is None else [f"behind {shield_mil:.4g} mil of aluminium"]))
 
@@ -81,7 +88,11 @@ def environments(evidence: Evidence) -> Environments | None:
     }
     plots = []
     for particle, labels in axes.items():
-        own = [s for s in found if spectra.particle_of(s) == particle and not spectra.is_shape_only(s)]
+        own = [
+            s
+            for s in found
+            if spectra.particle_of(s) == particle and not (spectra.is_shape_only(s) or spectra.is_fluence(s))
+        ]
         if own:
             plots.append(
                 figures.lines_plot({s.record.ref: _curve(s) for s in own[:_MOST_SPECTRA_IN_A_PLOT]}, labels, "xy")

@@ -8,7 +8,7 @@ from typing import Any
 
 from sercat.catalog.results import Subject
 from sercat.catalog.store.database import Row
-from sercat.reports.formatting import bounds_text, number, percent, shown, value_text
+from sercat.reports.formatting import RATE_QUANTITIES, bounds_text, number, percent, shown, value_text
 
 MOST_ROWS = 400  # a PDF takes a second for every 70 rows
 _FIGURE = re.compile(r"(< )?-?[0-9][0-9.,e%*-]*( to -?[0-9][0-9.,e-]*)?|upper limit|")
@@ -67,6 +67,7 @@ def estimates_table(estimates: Sequence[Row], constant: Sequence[str] = ()) -> G
                 "Device": estimate["device"],
                 "Case": case_of(estimate),
                 "Environment": estimate["environment"],
+                "Particle": estimate["mechanism"] if estimate["quantity"] not in RATE_QUANTITIES else None,
                 "Method": ", ".join(
                     filter(None, [estimate["method"] if "Method" not in constant else "", estimate["label"]])
                 ),

@@ -6,6 +6,7 @@ from typing import Any
 
 from sercat.catalog import importing, running, studies
 from sercat.catalog.assessment import Requirement
+from sercat.catalog.method import option_name
 from sercat.catalog.qualification import Qualification, Settings
 from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.verbs import READ_OPTIONS, read_options
@@ -13,6 +14,8 @@ from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 from sercat.reports import document, pages
 from sercat.reports.pages import Page
+
+_NO_REQUIREMENT = Requirement()
 
 
 def _written(database: Database, page: Page, output: Path) -> Row:
@@ -26,16 +29,17 @@ def _written(database: Database, page: Page, output: Path) -> Row:
     return answer
 
 
-def report(database: Database, kind: str, name: str | None, output: Path, limit: str | None, bits: int | None) -> Row:
+def report(
+    database: Database, kind: str, name: str | None, output: Path, requirement: Requirement = _NO_REQUIREMENT
+) -> Row:
     if kind not in ("device", "study", "run", "catalog"):
         raise InputError(f'there is no report of "{kind}": give device, study, run or catalog')
     if (name is None) != (kind == "catalog"):
         raise InputError(
             "report catalog takes no name" if name else f"report {kind} needs the {kind}: `sercat report {kind} NAME`"
         )
-    if kind != "device" and (limit or bits):
-        raise InputError("--limit and --bits apply only to the report of a device")
-    requirement = Requirement.of(limit, bits)
+    if kind != "device" and requirement != _NO_REQUIREMENT:
+        raise InputError("--limit, --bits and --environment apply only to the report of a device")
     document.check_target(output, database)
     database.require()
     with database.reading():
@@ -64,12 +68,18 @@ def qualify(
     workspace = Workspace(database)
     qualification = Qualification(workspace, importing.resolve(workspace, counts, "counts", reading), settings)
     found = (importing.resolve(workspace, spectrum, "spectrum") for spectrum in spectra)
-    qualification.rate(list({spectrum.record.uid: spectrum for spectrum in found}.values()), requirement)
+    environments = qualification.with_companions(list({spectrum.record.uid: spectrum for spectrum in found}.values()))
+    qualification.rate(environments, requirement)
     workspace.commit()
     runs = list(dict.fromkeys(qualification.runs))
+    command = ["qualify", qualification.counts.record.ref]
+    command += [word for spectrum in environments for word in ("--spectrum", spectrum.record.ref)]
+    for option, value in vars(settings).items():
+        if value != getattr(Settings, option):
+            command += [option_name(option), *[str(value)] * (value is not True)]
     with database.reading():
         page = pages.qualification_page(
-            database, qualification.devices, runs, requirement, refusals=qualification.refusals
+            database, qualification.devices, runs, requirement, refusals=qualification.refusals, command=command
         )
         rates = database.query(
             f"SELECT * FROM estimates WHERE run IN {AMONG} AND quantity LIKE '%rate' ORDER BY run, number", among(runs)
@@ -90,5 +100,5 @@ def study(database: Database, name_or_file: str, output: Path | None) -> Row:
     name, runs = studies.run_study(workspace, name_or_file)
     warnings = workspace.warnings + running.warnings_of(database, runs)
     if output:
-        warnings += report(database, "study", name, output, None, None)["warnings"]
+        warnings += report(database, "study", name, output)["warnings"]
     return {"study": name, "runs": runs, "report": output and str(output), "warnings": warnings}

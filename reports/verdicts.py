@@ -28,12 +28,14 @@ class Summary:
 
     @property
     def status(self) -> str | None:
-        """Of the whole report. Runs that gave no rate make a pass partial."""
+        """Of the whole report. Runs without a rate make a pass partial, and a device without any rules it out."""
         if self.requirement.limit is None:
             return None
         statuses = {verdict.status for verdict in self.verdicts}
-        if "fail" in statuses or not statuses:
-            return "fail" if statuses else "not assessed"
+        if "fail" in statuses:
+            return "fail"
+        if "not assessed" in statuses or set(self.evidence.devices or []) - {v.subject.device for v in self.verdicts}:
+            return "not assessed"
         return "pass" if statuses == {"pass"} and not self.unrated else "partial pass"
 
     @property
@@ -62,9 +64,10 @@ class Summary:
         return [mark for mark in (name.replace("_", "-") for name in MARKS) if mark in found]
 
     def _method(self, rate: Row) -> str:
-        (run,) = (run for run in self.evidence.runs if run["run"] == rate["run"])
-        on_fit = any(link["role"] == "fits" for link in run["inputs"])
-        return f"{rate['method']}{' on the Weibull fit' * on_fit}" + (f", {rate['label']}" if rate["label"] else "")
+        curve = rate["details"].get("curve")
+        return f"{rate['method']}{f' on the {curve} fit' if curve else ''}" + (
+            f", {rate['label']}" if rate["label"] else ""
+        )
 
     def _rivals(self, part: Row) -> list[Row]:
         """The same method with another box, which a verdict shows beside the one it judges."""

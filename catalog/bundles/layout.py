@@ -25,6 +25,7 @@ class Manifest(_Part):
     datasets: list[FiledRecord]
     imports: list[FiledRecord]
     retractions: list[Row]
+    version_uids: dict[str, list[str]]  # by name: all its versions at the sender, so that a correction finds its place
     runs: list[str]
 
 

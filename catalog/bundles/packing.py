@@ -157,6 +157,10 @@ def pack(database: Database, run_texts: Sequence[str]) -> tuple[bytes, Row]:
         }
         imports = _originals(database, fetch(connection, Import, f"uid IN {AMONG}", among(uids)), files)
         retractions = fetch(connection, Retraction, f"uid IN {AMONG}", among(uids))
+        query = (
+            f"SELECT name, list(uid ORDER BY version) AS uids FROM dataset_versions WHERE name IN {AMONG} GROUP BY name"
+        )
+        families = database.query(query, among([version.name for version in versions.values()]))
         run_ids = [run.record.run for run in runs]
         estimates = database.query(f"SELECT * FROM estimates WHERE run IN {AMONG} ORDER BY run, number", among(run_ids))
     for run in runs:
@@ -170,6 +174,7 @@ def pack(database: Database, run_texts: Sequence[str]) -> tuple[bytes, Row]:
         format_version=FORMAT_VERSION,
         datasets=[FiledRecord(file=paths[uid], record=version.model_dump()) for uid, version in versions.items()],
         imports=imports,
+        version_uids={family["name"]: family["uids"] for family in families},
         retractions=[retraction.model_dump() for retraction in retractions],
         runs=[f"runs/{run}.json" for run in run_ids],
     )

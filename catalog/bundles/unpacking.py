@@ -33,6 +33,7 @@ class _Bundle:
     runs: list[StoredRun]
     records: list[Record]
     originals: dict[str, bytes]
+    version_uids: dict[str, list[str]]
 
 
 def _parsed(files: dict[str, bytes], path: str) -> Any:
@@ -107,14 +108,14 @@ def _read(data: bytes, file: str) -> _Bundle:
     if not (named <= versions.keys() and makers <= {run.record.run for run in runs}):
         raise _Damaged(f"{MANIFEST} names a dataset or a run that the bundle does not hold")
     originals = {record.file_sha256: content for record, content in imports}
-    return _Bundle(tables, runs, [*(record for record, _ in imports), *retractions], originals)
+    return _Bundle(tables, runs, [*(record for record, _ in imports), *retractions], originals, manifest.version_uids)
 
 
-def _place(workspace: Workspace, family: list[Dataset], present: dict[str, Version]) -> str:
+def _place(workspace: Workspace, family: list[Dataset], present: dict[str, Version], relatives: list[str]) -> str:
     """The name for the new versions of one dataset: its own if that displaces nothing, else one with a suffix."""
     name, uids = family[0].name, {dataset.record.uid for dataset in family}
     numbers = {dataset.record.version for dataset in family if dataset.record.uid not in present}
-    known_as = [present[uid].name for uid in sorted(uids) if uid in present]
+    known_as = [present[uid].name for uid in (*sorted(uids), *relatives) if uid in present]
     for candidate in (*known_as, name):
         here = workspace.versions(candidate)
         is_same_dataset = candidate in known_as and not numbers & {version.version for version in here}
@@ -149,7 +150,8 @@ def unpack(database: Database, path: Path) -> Row:
     renamed: dict[str, str] = {}
     run_ids = [run.record.run for run in bundle.runs]
     with database.reading():
-        present = versions_by_uid(database, [dataset.record.uid for dataset in bundle.datasets])
+        relatives = [uid for uids in bundle.version_uids.values() for uid in uids]
+        present = versions_by_uid(database, [*relatives, *(dataset.record.uid for dataset in bundle.datasets)])
         known_runs = {
             row["run"] for row in database.query(f"SELECT run FROM run_records WHERE run IN {AMONG}", among(run_ids))
         }
@@ -158,7 +160,7 @@ def unpack(database: Database, path: Path) -> Row:
             families.setdefault(dataset.name, []).append(dataset)
         for name, family in families.items():
             new = [dataset for dataset in family if dataset.record.uid not in present]
-            local_name = _place(workspace, family, present) if new else name
+            local_name = _place(workspace, family, present, bundle.version_uids.get(name, [])) if new else name
             for dataset in new:
                 before, dataset.record.name = dataset.record.ref, local_name
                 renamed |= {before: dataset.record.ref} if local_name != name else {}

@@ -1,6 +1,7 @@
 """Give each column of a grid its field and unit, and parse it."""
 
 import json
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from sercat.catalog.formats.numbers import MISSING, SPREADSHEET_ERROR, CellError
 from sercat.catalog.formats.reading import ColumnReading, ReadOptions
 from sercat.catalog.formats.writer import unguarded
 from sercat.catalog.hashing import canonical_json
-from sercat.catalog.kinds.dimensions import names_no_unit
+from sercat.catalog.kinds.dimensions import HOURS, SECONDS, names_no_unit
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, Column, filled, map_text, texts
@@ -142,6 +143,11 @@ def _clean_label(text: str) -> str:
     return "" if text.casefold() in _NO_LABEL else _clean_text(text)
 
 
+def _clock_as_seconds(text: str) -> str:
+    clock = re.fullmatch(r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9])", text)
+    return f"{int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])} s" if clock else text
+
+
 def _clean_json(text: str) -> str:
     try:
         value = json.loads(text) if text else None
@@ -164,7 +170,13 @@ def _parse(source: _Source, match: Match, draft: Draft, style: NumberStyle, opti
     try:
         if field.numeric:
             own_style = style if source.position else NumberStyle([source.cells], options.decimal, None)
-            return parse_numbers(source.cells, field, match.conversion, own_style)
+            is_span = field.dimension in (SECONDS, HOURS) and not match.weak  # a bare `time` may be the time of day
+            return parse_numbers(
+                map_text(source.cells, _clock_as_seconds) if is_span else source.cells,
+                field,
+                match.conversion,
+                own_style,
+            )
         if field.type == "date":
             return parse_dates(source.cells, options.date_order)
         return map_text(source.cells, _clean_json if field.type == "json" else _clean_label)
@@ -195,10 +207,15 @@ def _warn_of_near_misses(sources: list[_Source], kind: Kind, draft: Draft) -> No
         if source.match or source.chosen or source.header.startswith(NOTE_PREFIX):
             continue
         words = f"_{headers.key(source.header)}_"
+        if kind.name == "counts" and re.match("_(sel|sefi|seb|segr)s?_", words):
+            draft.warnings.append(
+                f'{draft.file}: column "{source.header}" is kept as a note. Each effect needs rows of its own'
+            )
         for field in kind.stored_fields:
+            in_its_unit = field.name != "fluence_error_percent" and headers.ends_in_unit(source.header, field)
             names = [alias.replace(" ", "_") for alias in field.aliases.split("|") if len(alias) > 2]
             matters = field.name in ("bits", "angle_deg", "vdd_V", "temperature_C", "fluence_error_percent")
-            if matters and field.name not in read and any(f"_{name}_" in words for name in names):
+            if matters and field.name not in read and (in_its_unit or any(f"_{name}_" in words for name in names)):
                 draft.warnings.append(
                     f'{draft.file}: column "{source.header}" is kept as a note. If it gives {field.name},'
                     f' say so with --column "{field.name}={source.header}"'

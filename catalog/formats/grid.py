@@ -10,7 +10,7 @@ import numpy as np
 from sercat.catalog.formats import headers
 from sercat.catalog.formats.numbers import SPREADSHEET_ERROR, is_number
 from sercat.catalog.formats.reading import ReadOptions, SetAside
-from sercat.catalog.formats.text import COMMENT_MARKS, Record
+from sercat.catalog.formats.text import COMMENT_MARKS, SUMMARIES, Record
 from sercat.catalog.kinds.dimensions import conversion, names_no_unit
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import TEXT, Column
@@ -22,10 +22,8 @@ from sercat.models.errors import InputError
 HEAD_ROWS = 500
 _DOUBTFUL_STARTS = (*COMMENT_MARKS, "-", "–", "—", "=", "_")
 _CHUNK_CELLS = 20_000
-_SUMMARY_WORDS = ("total", "totals", "sum", "subtotal", "grand total", "mean", "average")
-_SUMMARIES = [
-    spell(word) + colon for word in _SUMMARY_WORDS for spell in (str, str.upper, str.title) for colon in ("", ":")
-]
+_SCALE = re.compile(r"[x×]?\s*(?:1(?:\.0+)?e|10\^)[+-]?[0-9]+", re.IGNORECASE)
+_QUALIFIER = re.compile(r"eff(?:ective)?\.?|[x×]\s*[0-9].*", re.IGNORECASE)
 
 
 @dataclass
@@ -79,9 +77,10 @@ def _header_by_shape(head: list[Record]) -> tuple[int, list[str]]:
 
 
 def _is_units_row(cells: list[str], header: list[str], kind: Kind) -> bool:
-    if len(cells) > len(header) or any(is_number(cell.strip()) and cell.strip() != "1" for cell in cells):
+    scales = {cell for cell in cells if _SCALE.fullmatch(cell.strip()) and not cells[0].strip()}
+    if len(cells) > len(header) or any(is_number(cell.strip()) and cell.strip() != "1" for cell in set(cells) - scales):
         return False
-    return any(
+    return bool(scales) or any(
         re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell)
         or (not names_no_unit(cell) and any(spec.numeric and conversion(cell, spec.dimension) for spec in kind.fields))
         for cell in cells
@@ -90,9 +89,11 @@ def _is_units_row(cells: list[str], header: list[str], kind: Kind) -> bool:
 
 def _with_unit(name: str, unit: str, kind: Kind) -> str:
     unit, alone = unit.strip(" #()[]"), headers.match(kind, name)
-    if not unit.strip("-–— ") or (alone and not alone.field.numeric):
+    if not unit.strip("-–— ") or unit == name.strip(" #()[]") or (alone and not alone.field.numeric):
         return name
     if alone and alone.conversion and not names_no_unit(alone.unit):  # the header has a unit of its own
+        if _SCALE.fullmatch(unit):
+            return f"{name} ({unit})"
         agrees = names_no_unit(unit) or alone.conversion == headers.convert(alone.field, unit)
         return name if agrees else f"{alone.field.short_name} ({alone.unit} or {unit}?)"
     return f"{name} ({unit})"
@@ -107,7 +108,7 @@ def _why_not_data(cells: list[str], header: list[str]) -> tuple[str, bool] | Non
         return "only dashes", False
     if [headers.key(cell) for cell in cells[: len(header)]] == [headers.key(name) for name in header]:
         return "the header again", False
-    if present[0] in _SUMMARIES and len(present) < sum(map(bool, header)):
+    if present[0] in SUMMARIES:
         return "a summary row", True
     has_numbers = len(present) > 1 and len(cells) >= len(header) and _numbers_in(cells) > 0
     is_cell = SPREADSHEET_ERROR.match(present[0]) or re.fullmatch(r"#\s?\d\S*", present[0])
@@ -126,7 +127,7 @@ class _Body:
         self.lone_text: list[Record] = []
         named = [place for place, name in enumerate(raw_header) if name] or [0]
         self.first, self.second = named[0], named[:2][-1]
-        self.markers = {"", *_SUMMARIES, raw_header[self.first]}
+        self.markers = {"", *SUMMARIES, raw_header[self.first]}
 
     def _keeps(self, line: int, cells: list[str]) -> bool:
         grid, width = self.grid, len(self.raw_header)
@@ -245,6 +246,12 @@ def read_grid(rows: Iterator[Record], kind: Kind, options: ReadOptions, file: st
         if _numbers_in(cells) >= 2 and sum(map(bool, cells)) >= named - 1 and not cells[0].startswith(COMMENT_MARKS)
     ]
     _refuse_lines(grid, like_data, "numbers above the header", "Keep one table in the file")
+    upper = [
+        line
+        for line, cells in above[-1:]
+        if any(_QUALIFIER.fullmatch(c.strip()) or _SCALE.fullmatch(c.strip()) for c in cells[1:])
+    ]
+    _refuse_lines(grid, upper, "this seems to be the upper half of the header", "Join the two rows into one")
     grid.set_aside += [SetAside(line, "above the header", _joined(cells, delimiter)) for line, cells in above]
     if start < len(head) and _is_units_row(head[start][1], raw_header, kind):
         line, units = head[start]

@@ -12,6 +12,7 @@ from sercat.catalog.kinds.table import NOTE_PREFIX
 _LONGEST_HEADER = 200
 _COUNTING_PREFIX = re.compile(r"^\W*(?:(?:number|num|no|nb|nr|n|total)[\W_]+)?(?:of[\W_]+)?")
 _LABEL_SUFFIX = re.compile(r"[\W_]*(?:(?:name|id|no|nr|num|number)\W*|[(\[].*)?")
+_ERROR_OF = re.compile(r"\(?(?:in[ _])?(?:errors?|upsets?)(?![a-z])(?![ _]*(?:/|per))")
 _PER_NUCLEON = re.compile(r"[kmg]ev[\W_]*(?:per[\W_]*)?(?:u|n|amu|nuc|nucleon)\b|\bamev")
 
 
@@ -62,6 +63,8 @@ def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
         for pattern, field, weak in _aliases(kind.name):
             if opening := pattern.match(start):
                 rest = start[opening.end() :].strip(" _:,")
+                if _ERROR_OF.match(rest) and not (field.type == "count" and field.sign == "not negative"):
+                    continue  # `fluence error` is no fluence, though `errors` may stand in a unit
                 is_own_unit = field.numeric and not rest and conversion(opening[0], field.dimension)  # as `hours` is
                 found.append((field, opening[0] if is_own_unit else rest, weak))
     return found
@@ -94,3 +97,8 @@ def unit_within(header: str, fields: list[Field]) -> str | None:
             return ending
     bracketed = re.search(r"[(\[].*", header)
     return bracketed[0] if bracketed and not names_no_unit(bracketed[0]) else None
+
+
+def ends_in_unit(header: str, field: Field) -> bool:
+    bracketed = re.search(r"[(\[].*", header)
+    return bool(bracketed and not names_no_unit(bracketed[0]) and conversion(bracketed[0], field.dimension))

@@ -82,7 +82,7 @@ class NumberStyle:
             return self.stated != "comma" or not self.delimiter
         if any(mark == "," for mark, _ in self._with_commas):
             return False
-        return self.delimiter != ";" or {mark for mark, _ in self._evidence} == {"."}
+        return self.delimiter not in (";", "\t") or {mark for mark, _ in self._evidence} == {"."}
 
     def is_decimal(self, mark: str, whole: bool) -> bool | None:
         """For a lone mark before three digits. None where it could be either."""

@@ -16,6 +16,8 @@ SPACES = " "
 LEGACY_ENCODING = "cp1252"
 COMMENT_MARKS = ("#", "%", "//")
 
+_SUMMARY_WORDS = ("total", "totals", "sum", "subtotal", "grand total", "mean", "average")
+SUMMARIES = {spell(w) + colon for w in _SUMMARY_WORDS for spell in (str, str.upper, str.title) for colon in ("", ":")}
 LABEL_LINE = re.compile(r"#\s*(source|licence|license|origin|second[_ -]hand|environment)\s*:\s*(.+)", re.IGNORECASE)
 
 _BYTE_ORDER_MARKS = {

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from sercat.catalog.formats.text import SUMMARIES
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, Table, is_text
 from sercat.models.errors import InputError
@@ -16,12 +17,16 @@ _XLSX_ROWS, _XLSX_CELL_CHARACTERS = 1_048_576, 32_767
 _BLOCK_ROWS = 50_000
 
 
+def _is_active(text: str) -> bool:
+    return _ACTIVE.match(text) is not None or text.lstrip("'") in SUMMARIES
+
+
 def guarded(text: str) -> str:
-    return "'" + text if _ACTIVE.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+    return "'" + text if _is_active(text) and not _SIGNED_NUMBER.fullmatch(text) else text
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
+    return text[1:] if text.startswith("'") and _is_active(text) else text
 
 
 def ordered_columns(table: Table, kind: Kind) -> list[str]:
@@ -81,7 +86,7 @@ def xlsx_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], labels: 
         if number > _XLSX_ROWS:
             raise InputError(f"XLSX holds at most {_XLSX_ROWS:,} rows: export as CSV")
         # A cell typed as text is no formula, so only what our own reader would mistake is guarded.
-        sheet.append([cell_of(guarded(c) if isinstance(c, str) and c[0] in "'#%/" else c) for c in row])
+        sheet.append([cell_of(guarded(c) if isinstance(c, str) and c[0] not in "=+-@" else c) for c in row])
     out = io.BytesIO()
     book.save(out)
     return out.getvalue()

@@ -5,6 +5,8 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from typing import Any
 
 from sercat.catalog.formats.archive import open_archive
@@ -13,11 +15,12 @@ from sercat.catalog.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_at_m
 from sercat.models.errors import InputError
 
 UNCALCULATED = "#FORMULA!"
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})"')
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>")
 
 
-def _inspect(archive: zipfile.ZipFile, file: str) -> bool:
-    """Refuse what is no plain workbook. True if some formula has no saved result."""
+def _inspect(archive: zipfile.ZipFile, file: str, merged: defaultdict[str, set[tuple[str, int, int]]]) -> bool:
+    """Refuse what is no plain workbook. Note each part's merged cells. True if a formula has no saved result."""
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError(f"{file} is an archive, but no XLSX workbook. Save the table as XLSX or CSV")
     uncalculated = False
@@ -29,6 +32,7 @@ def _inspect(archive: zipfile.ZipFile, file: str) -> bool:
                     text, tail = tail + block, block[-200:]
                     if b"<!ENTITY" in text:
                         raise InputError(f"{file} declares XML entities, as no spreadsheet does. Save it again")
+                    merged[name] |= {(c.decode(), int(top), int(end)) for c, top, end in _MERGED.findall(text)}
                     uncalculated |= b"<f" in text and _FORMULA_WITHOUT_VALUE.search(text) is not None
     return uncalculated
 
@@ -74,11 +78,28 @@ def _sheet_records(sheet: Any, formulas: Any, file: str) -> list[Record]:
     return rows
 
 
+def _filled_down(rows: list[Record], merged: set[tuple[str, int, int]]) -> list[Record]:
+    """A cell merged over several rows shows its value beside each of them."""
+    from openpyxl.utils import column_index_from_string
+
+    lines = [line for line, _ in rows]
+    for letters, top, end in merged:
+        covered, position = (
+            rows[bisect_left(lines, top) : bisect_right(lines, end)],
+            column_index_from_string(letters) - 1,
+        )
+        if covered and covered[0][0] == top and position < len(covered[0][1]):
+            for _, cells in covered[1:]:
+                cells[position] = covered[0][1][position]
+    return rows
+
+
 def read_sheets(data: bytes, file: str) -> dict[str, list[Record]]:
     import openpyxl
 
+    merged: defaultdict[str, set[tuple[str, int, int]]] = defaultdict(set)
     with open_archive(data, file) as archive:
-        uncalculated = _inspect(archive, file)
+        uncalculated = _inspect(archive, file, merged)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -87,7 +108,12 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[Record]]:
                 formulas = {sheet.title: sheet for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True)}
             for sheet in formulas.values():
                 sheet.reset_dimensions()
-            return {sheet.title: _sheet_records(sheet, formulas.get(sheet.title), file) for sheet in book.worksheets}
+            return {
+                sheet.title: _filled_down(
+                    _sheet_records(sheet, formulas.get(sheet.title), file), merged[vars(sheet)["_worksheet_path"]]
+                )
+                for sheet in book.worksheets
+            }
     except InputError:
         raise
     except Exception as error:  # openpyxl has no exception of its own for a malformed part

@@ -88,6 +88,10 @@ class BeamRuns:
         return np.where(self.is_broad, np.nan, self.column("energy_MeV"))
 
     @property
+    def x_unit(self) -> str:
+        return "MeV cm2/mg" if self.subject.particle == "heavy-ion" else "MeV"
+
+    @property
     def events(self) -> Floats:
         return self.column("events")
 

@@ -1,16 +1,25 @@
 """What fitting methods share: which runs a curve can take, and how a fit becomes a row of `fits`."""
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from sercat.catalog.hashing import canonical_json
-from sercat.catalog.inputs.beam_runs import BeamRuns
+from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups, scatter_warning
 from sercat.catalog.inputs.nucleons import fast_runs
 from sercat.catalog.kinds.fits import FITS
 from sercat.catalog.kinds.table import Table, rounded, texts
+from sercat.catalog.method import Confidence, Counts, Device, FluenceError, Method
+from sercat.catalog.results import Estimate, Output, Result
 from sercat.models.arrays import Floats
+from sercat.models.statistics.bendel import BendelFit
+from sercat.models.statistics.interval import Interval
+from sercat.models.statistics.weibull_fit import WeibullFit
+
+Fit = WeibullFit | BendelFit
 
 DIRECT_IONISATION = (
     "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside,"
@@ -31,11 +40,13 @@ def fittable(runs: BeamRuns, min_points: int, min_energy_MeV: float | None) -> t
             runs = runs.keep((x >= 10) | (sigma <= plateau), "in the direct-ionisation peak of low-energy protons")
             warnings.append(DIRECT_IONISATION)
     if np.unique(runs.x[runs.has_counts]).size >= min_points or runs.has_counts.all():
+        if not runs.has_counts.all():
+            warnings.append("the rows with only a cross section are set aside, and the curve may not agree with them")
         return runs.keep(runs.has_counts, "a cross section without counts, beside runs that have them"), warnings
     return runs.keep(runs.sigma_cm2 > 0, "a cross section of zero, which cannot be weighed without counts"), warnings
 
 
-def region_text(region: Floats) -> str | None:
+def _region_text(region: Floats) -> str | None:
     return (
         canonical_json([[float(f"{value:.7g}") for value in curve] for curve in region.tolist()])
         if region.size
@@ -52,3 +63,90 @@ def fits_table(rows: Sequence[Mapping[str, Any]]) -> Table:
             for field in FITS.stored_fields
         }
     )
+
+
+class CurveFit(Method):
+    """A method that fits one curve to each device and set of conditions, and yields them as `fits`."""
+
+    yields = ("fits",)
+    tolerance = 1e-3  # an optimum is flat, so rounding moves it far more than it moves a sum
+
+    counts: Counts
+    device: Device = None
+    fluence_error_percent: FluenceError = None
+    min_energy_MeV: float | None = Field(None, gt=0, description="Set aside nucleon runs below this energy.")
+    confidence: Confidence = 0.95
+
+    @abstractmethod
+    def min_points(self) -> int: ...
+
+    @abstractmethod
+    def fit(self, runs: BeamRuns, relative_error: Floats | None) -> tuple[Fit, list[str]]:
+        """The fit of the counts, or where there are none of the cross sections with these errors; and its warnings."""
+
+    @abstractmethod
+    def quantities(self, curves: Floats, runs: BeamRuns) -> dict[tuple[str, str], Floats]:
+        """By name and unit, the values that these rows of parameters give."""
+
+    def groups(self) -> list[BeamRuns]:
+        return beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+
+    def _weighed_fit(self, runs: BeamRuns) -> tuple[Fit, str, list[str]]:
+        error = np.hypot(runs.column("sigma_error_percent") / 100, runs.fluence_error)
+        stated = not np.isnan(error).any()
+        fit, warnings = self.fit(runs, error if stated else None)
+        warnings = [scatter_warning(fit.scatter)] * fit.scatter.excessive + warnings
+        if runs.has_counts.all():
+            return fit, "Poisson counts" + " with fluence error" * bool(runs.fluence_error.any()), warnings
+        weighting = "their stated relative errors" if stated else "equal relative errors, sized by the residuals"
+        warnings.insert(0, f"the cross sections come without counts, and were weighted by {weighting}")
+        miss = np.exp(np.abs(np.log(fit.curve.sigma_cm2(runs.x) / runs.sigma_cm2)).max())
+        if miss > 3:
+            warnings.append(f"the curve misses a point by a factor of {miss:.3g}: it does not follow the data")
+        return fit, weighting, warnings
+
+    def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
+        runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
+        fit, weighting, fit_warnings = self._weighed_fit(runs)
+        warnings += fit_warnings
+        goodness = {
+            "weighting": weighting,
+            "deviance": fit.scatter.deviance if fit.scatter.errors_known else None,
+            "degrees_of_freedom": fit.scatter.degrees_of_freedom,
+        }
+        rows.append(
+            {
+                **vars(runs.subject),
+                **vars(fit.curve),
+                **goodness,
+                f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
+                "fit_model": "bendel" if isinstance(fit, BendelFit) else None,
+                "bits": runs.bits,
+                "lowest_tested": runs.x.min(),
+                "highest_tested": runs.x.max(),
+                "confidence": self.confidence,
+                "caveats": "\n".join(warnings),
+                "region": _region_text(fit.region),
+            }
+        )
+        return [
+            Estimate(
+                runs.subject,
+                quantity,
+                Interval(values[0], values.min(), values.max()) if fit.region.size else Interval(values[0]),
+                unit,
+                self.confidence,
+                bits=runs.bits,
+                details=goodness,
+                warnings=warnings,
+                rows_read=runs.rows_read,
+                output=("fits", len(rows) - 1),
+            )
+            for (quantity, unit), values in self.quantities(np.vstack([fit.curve.parameters, fit.region]), runs).items()
+        ]
+
+    def compute(self) -> Result:
+        rows: list[dict[str, Any]] = []
+        result = Result().add_each(self.groups(), lambda group: self._estimates(group, rows))
+        result.outputs["fits"] = Output("fits", fits_table(rows), f"{self.title} to {self.counts.record.first_name}")
+        return result

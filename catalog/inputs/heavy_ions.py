@@ -1,10 +1,17 @@
 """What the methods for heavy ions share: the sensitive volume, and doubts about it and about the spectrum."""
 
-from typing import Annotated
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from sercat.catalog.inputs.curves import Curve, Extremes, curves_of, extremes_of
+from sercat.catalog.inputs.selection import of_particles
+from sercat.catalog.inputs.spectra import in_environment, let_spectrum
+from sercat.catalog.method import Device, Fits, Method, Spectrum
+from sercat.catalog.results import Estimate, Result
 from sercat.models.space.chords import box_surface_um2
 from sercat.models.space.irpp import Volume, irpp_rate_per_day
 from sercat.models.spectra import LetSpectrum
@@ -12,7 +19,6 @@ from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import SECONDS_PER_DAY
 
 Depth = Annotated[float, Field(ge=1e-4, le=1e4, description="Depth of the sensitive box.")]
-Funnel = Annotated[float, Field(ge=0, le=1e4, description="Funnel length, added to every chord.")]
 Side = Annotated[
     float | None, Field(ge=1e-4, le=1e6, description="A side of the box's face; by default its area is sigma_sat.")
 ]
@@ -25,7 +31,10 @@ _NOTICEABLE = 0.02
 
 
 def volume_label(volume: Volume) -> str:
-    return f"depth {volume.depth_um:.3g} um" + f", funnel {volume.funnel_um:.3g} um" * bool(volume.funnel_um)
+    box = f"depth {volume.depth_um:.3g} um"
+    if volume.x_um and volume.y_um:
+        box = f"{volume.x_um:.3g} x {volume.y_um:.3g} x {volume.depth_um:.3g} um"
+    return box + f", funnel {volume.funnel_um:.3g} um" * bool(volume.funnel_um)
 
 
 def volume_details(volume: Volume, sigma_sat_cm2: float) -> dict[str, float]:
@@ -63,8 +72,67 @@ def coverage_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume, rat
         )
     if let[0] > 0.01:
         continued = LetSpectrum(np.append(let[0] / 10, let), np.append(flux[0] * 30, flux))  # about as cosmic rays do
-        if irpp_rate_per_day(curve, continued, volume) > (1 + _NOTICEABLE) * rate_per_day:
+        if irpp_rate_per_day(curve, continued, volume) > (1 + _NOTICEABLE) * irpp_rate_per_day(curve, spectrum, volume):
             warnings.append(
                 f"the spectrum starts at LET {let[0]:.3g}, and lighter ions on long chords would add to the rate"
             )
     return warnings
+
+
+class BoxRate(Method):
+    """A method that rates each heavy-ion curve with a sensitive box."""
+
+    fits: Fits
+    spectrum: Spectrum
+    depth_um: Depth = 1.0
+    funnel_um: float = Field(0.0, ge=0, le=1e4, description="Funnel length, added to every chord.")
+    funnel_ratio: float = Field(
+        0.0, ge=0, le=100, description="Or the funnel over the depth: 2.67 in Geng et al.'s Eq. 5."
+    )
+    x_um: Side = None
+    y_um: Side = None
+    depth_at_most_width: bool = Field(False, description="Make each box no deeper than it is wide.")
+    device: Device = None
+
+    @model_validator(mode="after")
+    def _take_one_funnel(self) -> Self:
+        if self.funnel_um and self.funnel_ratio:
+            raise ValueError("give only one of --funnel-um and --funnel-ratio")
+        return self
+
+    @abstractmethod
+    def rate_per_day(self, curve: Weibull, ions: LetSpectrum, volume: Volume) -> float: ...
+
+    def extremes(self, ions: LetSpectrum, volume: Volume) -> Extremes:
+        return extremes_of(lambda curve: self.rate_per_day(curve, ions, volume))
+
+    def details(self, curve: Weibull, volume: Volume) -> dict[str, float]:
+        return volume_details(volume, curve.sigma_sat_cm2)
+
+    def stated_volume(self, sigma_sat_cm2: float) -> Volume:
+        volume = Volume(self.depth_um, self.funnel_um, self.x_um, self.y_um)
+        if self.depth_at_most_width:
+            volume = replace(volume, depth_um=min(self.depth_um, *volume.face_um(sigma_sat_cm2)))
+        return replace(volume, funnel_um=self.funnel_um or self.funnel_ratio * volume.depth_um)
+
+    def _estimate(self, curve: Curve, ions: LetSpectrum) -> list[Estimate]:
+        sigma_sat, warnings = curve.weibull.sigma_sat_cm2, []
+        volume = self.stated_volume(sigma_sat)
+        if curve.cell("box_depth_um") and volume == Volume():
+            sides = (curve.cell("box_x_um"), curve.cell("box_y_um"))
+            volume = Volume(curve.cell("box_depth_um"), curve.cell("box_funnel_um") or 0.0, *sides)
+            warnings.append("the box is the one that comes with the fit")
+        elif curve.cell("box_depth_um"):
+            warnings.append("the options take the place of the box that comes with the fit")
+        rate = self.rate_per_day(curve.weibull, ions, volume)
+        warnings += volume_warnings(volume, sigma_sat, curve.per_bit) + coverage_warnings(
+            curve.weibull, ions, volume, rate
+        )
+        details = self.details(curve.weibull, volume)
+        estimate = curve.rate(rate, self.extremes(ions, volume), warnings, label=volume_label(volume), details=details)
+        return [in_environment(estimate, self.spectrum)]
+
+    def compute(self) -> Result:
+        ions, result = let_spectrum(self.spectrum), Result()
+        curves = of_particles(curves_of(self.fits, self.device), {"heavy-ion"}, self.spectrum, result)
+        return result.add_each(curves, lambda curve: self._estimate(curve, ions))

@@ -7,7 +7,7 @@ import numpy as np
 
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs.beam_runs import BeamRuns
-from sercat.catalog.inputs.spectra import particle_of, spectrum_details, spectrum_warnings
+from sercat.catalog.inputs.spectra import in_environment, particle_of
 from sercat.catalog.results import Estimate, rate_estimate
 from sercat.models.arrays import Mask
 from sercat.models.errors import InputError
@@ -54,16 +54,16 @@ def single_beam_rate(
         raise InputError(f"{spectrum.name} has no flux at the energies that these runs stand for")
     used, sigma, pooling_warnings = runs.pooled(confidence)
     stands_in = runs.subject.particle != particle_of(spectrum)
-    details = {"sigma_cm2": sigma.value, "stand_in": stands_in or None, **spectrum_details(spectrum)}
-    return rate_estimate(
+    details = {"sigma_cm2": sigma.value, "stand_in": stands_in or None}
+    rate = rate_estimate(
         replace(runs.subject, particle=particle_of(spectrum)),
         runs.per_bit,
         sigma.scaled(flux_per_cm2_s * SECONDS_PER_DAY),
         confidence=confidence,
-        environment=spectrum.record.environment,
         bits=runs.bits,
-        warnings=[*[STAND_IN] * stands_in, *warnings, *pooling_warnings, *spectrum_warnings(spectrum)],
+        warnings=[*[STAND_IN] * stands_in, *warnings, *pooling_warnings],
         rows_read=used.rows_read,
         details=details | fields.pop("details"),
         **fields,
     )
+    return in_environment(rate, spectrum)

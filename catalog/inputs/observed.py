@@ -3,9 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.kinds.table import Table
+from sercat.catalog.results import RowsRead, Subject
+from sercat.catalog.wording import listed
+from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.poisson import pooled_cross_section
-from sercat.models.units import HOURS_PER_DAY
+from sercat.models.units import HOURS_PER_DAY, rate_unit
 
 
 def observed_rate(comparison: Mapping[str, Any]) -> Interval:
@@ -15,3 +22,46 @@ def observed_rate(comparison: Mapping[str, Any]) -> Interval:
         return Interval(observed)
     counted, _ = pooled_cross_section(events, (comparison["observed_bits"] or 1) * hours / HOURS_PER_DAY)
     return counted.scaled(observed / counted.value) if observed and counted.value else counted
+
+
+def _per_day(table: Table, row: int, per_bit: bool) -> float | None:
+    """None for an observation without events, or on the other basis."""
+    if table.cell("rate", row):
+        unit = rate_unit(table.cell("unit", row))
+        return float(table.cell("rate", row) * unit.per_day) if unit.per_bit == per_bit else None
+    if not table.cell("events", row) or bool(table.cell("bits", row)) != per_bit:
+        return None
+    return float(table.cell("events", row) * HOURS_PER_DAY / table.cell("hours", row) / (table.cell("bits", row) or 1))
+
+
+def _describes(table: Table, row: int, subject: Subject) -> bool:
+    seen = Subject.of_row(table, row)
+    agree = (None in (a, b) or a == b for a, b in zip(vars(seen).values(), vars(subject).values(), strict=True))
+    return all(agree) and (seen.effect or "SEU") == (subject.effect or "SEU")
+
+
+def observed_for(
+    observations: Dataset, subject: Subject, per_bit: bool, spectrum: Dataset
+) -> tuple[float, list[RowsRead], list[str]]:
+    """The geometric mean of a device's rates in the spectrum's environment, or in the one other that has any."""
+    table, environment = observations.table, spectrum.record.environment
+    rows = [
+        row
+        for row in np.flatnonzero(table.text("device") == subject.device).tolist()
+        if _describes(table, row, subject)
+    ]
+    rates = {row: rate for row in rows if (rate := _per_day(table, row, per_bit))}
+    seen_in = sorted({table.cell("environment", row) for row in rates})
+    if environment not in seen_in and len(seen_in) != 1:
+        found = (
+            f"it has rates in {listed(seen_in)}, but none in {environment}" if seen_in else "it has no rate above zero"
+        )
+        raise InputError(f"{observations.name} cannot calibrate this device: {found}")
+    chosen = environment if environment in seen_in else seen_in[0]
+    used = [row for row in rates if table.cell("environment", row) == chosen]
+    rows_read = [
+        RowsRead(observations, used),
+        RowsRead(observations, sorted(set(rows) - set(used)), "in another environment, or without a rate"),
+    ]
+    warnings = [f"{environment} stands in for {chosen}, where the rates were observed"] * (chosen != environment)
+    return float(np.exp(np.mean(np.log([rates[row] for row in used])))), rows_read, warnings

@@ -1,23 +1,40 @@
 """Spectrum datasets as the models take them."""
 
-from typing import Any
+from dataclasses import replace
 
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs.selection import caveats_of
+from sercat.catalog.results import Estimate
 from sercat.models.errors import InputError
 from sercat.models.spectra import EnergySpectrum, LetSpectrum
+from sercat.models.units import SECONDS_PER_DAY
+
+NO_TRAPPED_PROTONS = (
+    "this orbit is inside the radiation belts, but trapped protons are left out, and they often give most of the rate."
+    " Install the extra aep8 (pip install aep8), and compute the spectra again"
+)
 
 
 def particle_of(spectrum: Dataset) -> str:
     return str(spectrum.table.cell("particle", 0))
 
 
+def companion(ref: str) -> str:
+    """The name of the proton spectrum that is computed with a LET spectrum."""
+    name, at, version = ref.partition("@")
+    return f"{name}-protons{at}{version}"
+
+
 def is_shape_only(spectrum: Dataset) -> bool:
     return "fraction" in spectrum.table.columns
 
 
+def is_fluence(spectrum: Dataset) -> bool:
+    return "fluence_per_cm2" in spectrum.table.columns
+
+
 def energy_shape(spectrum: Dataset) -> EnergySpectrum:
-    """The spectrum in whatever scale it has, as a beam needs it."""
+    """The spectrum in whatever scale it has, as a beam needs it. A fluence is spread over one day."""
     columns = spectrum.table.columns
     if "let_MeV_cm2_mg" in columns:
         raise InputError(
@@ -25,7 +42,10 @@ def energy_shape(spectrum: Dataset) -> EnergySpectrum:
         )
     if "energy_MeV" in columns:
         return EnergySpectrum.from_points(columns["energy_MeV"], columns["flux_per_cm2_s_MeV"])
-    flux = columns["fraction" if is_shape_only(spectrum) else "flux_per_cm2_s"]
+    if is_fluence(spectrum):
+        flux = columns["fluence_per_cm2"] / SECONDS_PER_DAY
+    else:
+        flux = columns["fraction" if is_shape_only(spectrum) else "flux_per_cm2_s"]
     return EnergySpectrum.from_bins(columns["E_lo_MeV"], columns["E_hi_MeV"], flux)
 
 
@@ -48,8 +68,7 @@ def let_spectrum(spectrum: Dataset) -> LetSpectrum:
     return LetSpectrum(columns["let_MeV_cm2_mg"], columns["integral_flux_per_cm2_s"])
 
 
-def spectrum_warnings(spectrum: Dataset) -> list[str]:
-    """What follows every rate made from it."""
+def _warnings(spectrum: Dataset) -> list[str]:
     warnings = caveats_of(spectrum)
     if particle_of(spectrum) == "heavy-ion" and spectrum.table.cell("z_min", 0) == 1:
         warnings.append(
@@ -59,5 +78,16 @@ def spectrum_warnings(spectrum: Dataset) -> list[str]:
     return warnings
 
 
-def spectrum_details(spectrum: Dataset) -> dict[str, Any]:
-    return {name: spectrum.table.cell(name, 0) for name in ("z_min", "z_max", "shield_mil", "model_run")}
+def in_environment(rate: Estimate, spectrum: Dataset) -> Estimate:
+    """A rate with all that follows from its spectrum. That of a fluence, over its one day, is a number of events."""
+    details = {name: spectrum.table.cell(name, 0) for name in ("z_min", "z_max", "shield_mil", "model_run")}
+    rate = replace(
+        rate,
+        environment=spectrum.record.environment,
+        details={**rate.details, **details},
+        warnings=[*rate.warnings, *_warnings(spectrum)],
+    )
+    if not is_fluence(spectrum):
+        return rate
+    per_bit = rate.quantity == "rate"
+    return replace(rate, quantity="events" if per_bit else "device_events", unit="1/bit" if per_bit else "1/device")

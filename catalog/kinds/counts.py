@@ -13,12 +13,13 @@ from sercat.catalog.kinds.table import Table, texts
 MAX_MULTIPLICITY = 32
 _COUNTED = (("events", "fluence_per_cm2"), ("events", "flux_per_cm2_s", "duration_s"))
 _FLUENCE_GIVEN = (("fluence_per_cm2",), ("fluence_eff_per_cm2",))
+_FLUENCE_ERROR = "fluence error|fluence err|fluence uncertainty|fluence unc|dosimetry error"
 _SIGMA = "sigma|cross section|xs|xsec|x section|seu cross section"
 _SIGMA_ERROR = "sigma error|sigma err|sigma uncertainty|cross section error|cross section uncertainty"
 
 
 def _multiplicity(size: int) -> Field:
-    names = "sbu|scu|single bit upsets" if size == 1 else f"mcu {size}|mbu {size}"
+    names = "sbu|scu|single bit upsets" if size == 1 else f"mcu {size}|mbu {size}" + "|dbu" * (size == 2)
     aliases = f"events {size} bit|{size} bit events|{size} bit upsets|{size} bit|{names}"
     return Field(f"events_{size}bit", "count", aliases, sign="not negative", stored=False)
 
@@ -90,11 +91,12 @@ _FIELDS = (
     Field(
         "fluence_error_percent",
         "number",
-        "fluence error|fluence err|fluence uncertainty|fluence unc|dosimetry error",
+        _FLUENCE_ERROR,
         unit.PERCENT,
         None,
         "not negative",
     ),
+    Field("fluence_error_per_cm2", "number", _FLUENCE_ERROR, unit.FLUENCE, None, "not negative", stored=False),
     fields.EVENTS,
     fields.BITS,
     *fields.cross_section_fields("sigma", _SIGMA, _COUNTED),
@@ -109,7 +111,13 @@ _FIELDS = (
         stored=False,
         yields_to=_COUNTED,
     ),
-    Field("angle_deg", "number", "angle|tilt|tilt angle|theta|incidence angle|angle of incidence", unit.ANGLE, "deg"),
+    Field(
+        "angle_deg",
+        "number",
+        "angle|tilt|tilt angle|theta|incidence angle|angle of incidence|incidence|inclination",
+        unit.ANGLE,
+        "deg",
+    ),
     Field(
         "already_effective",
         "text",
@@ -118,8 +126,18 @@ _FIELDS = (
     ),
     *(_multiplicity(size) for size in range(1, MAX_MULTIPLICITY + 1)),
     Field("events_by_multiplicity", "json", "events by multiplicity"),
-    Field("flipped_bits", "count", "flipped bits|bit flips|bits flipped|upset bits", sign="not negative"),
-    Field("multiple_cell_events", "count", "multiple cell events|mcu events|mcu|mcus", sign="not negative"),
+    Field(
+        "flipped_bits",
+        "count",
+        "flipped bits|bit flips|bits flipped|upset bits|bits upset|bits in error",
+        sign="not negative",
+    ),
+    Field(
+        "multiple_cell_events",
+        "count",
+        "multiple cell events|mcu events|mcu|mcus|mbu|mbus|multiple bit upsets",
+        sign="not negative",
+    ),
     Field("ion", "text", "ion|ion species|species|ion type"),
     Field("facility", "text", "facility|test facility"),
     Field("run", "text", "run"),
@@ -130,17 +148,27 @@ _FIELDS = (
 def _add_up_multiplicities(draft: Draft) -> None:
     names = [f"events_{size}bit" for size in range(1, MAX_MULTIPLICITY + 1)]
     present = [name for name in names if name in draft.columns]
-    if present:
+    if present == ["events_1bit"]:  # the other events are in one column, or not told
+        total = draft.numbers("events_1bit") + np.nan_to_num(draft.numbers("multiple_cell_events"))
+        if "events" not in draft.columns and "multiple_cell_events" not in draft.columns:
+            draft.warnings.append(f"{draft.file}: only single-bit events are given, and they are taken as all events")
+        draft.fill("events", total, "events_1bit")
+        differs = draft.has("multiple_cell_events") & draft.has("events_1bit") & (draft.numbers("events") != total)
+        draft.refuse(
+            differs, "events", "{value} is not the single- and multiple-bit events together. Correct it, or use --note"
+        )
+    elif present:
         if "events_1bit" not in present and "events" not in draft.columns:
             draft.missing("events_1bit", ": counts by multiplicity need the single-bit events too")
         given = np.any([draft.has(name) for name in present], axis=0)
         by_size = np.nan_to_num(np.column_stack([draft.numbers(n) for n in names[: names.index(present[-1]) + 1]]))
         if "events_1bit" not in present:
             by_size[:, 0] = np.maximum(np.nan_to_num(draft.numbers("events")) - by_size.sum(axis=1), 0)
-        totals = {"events": by_size.sum(axis=1)}
-        if len(present) > 1 or by_size.shape[1] > 1:
-            totals["flipped_bits"] = by_size @ np.arange(1.0, by_size.shape[1] + 1)
-            totals["multiple_cell_events"] = by_size[:, 1:].sum(axis=1)
+        totals = {
+            "events": by_size.sum(axis=1),
+            "flipped_bits": by_size @ np.arange(1.0, by_size.shape[1] + 1),
+            "multiple_cell_events": by_size[:, 1:].sum(axis=1),
+        }
         for name, total in totals.items():
             draft.fill(name, np.where(given, total, np.nan), present[0])
             problem = "{value} is not what the columns by multiplicity add up to. Correct it, or use --note"
@@ -188,6 +216,10 @@ def _check_beam(draft: Draft) -> None:
         nucleon & ~draft.has("energy_MeV") & ~np.asarray(thermal),
         ": facilities count a broad beam's fluence above 1 MeV, above 10 MeV or in a peak (add fluence_below_MeV)",
     )
+    unsure = (
+        nucleon & draft.has("beam") & draft.has("energy_MeV") & ~draft.has("fluence_above_MeV") & ~np.asarray(thermal)
+    )
+    draft.warn(unsure, "beam", "{value} is taken as a beam of one energy. If it is broad, give fluence_above_MeV")
     crossed = draft.numbers("fluence_below_MeV") <= draft.numbers("fluence_above_MeV")
     draft.refuse(crossed, "fluence_below_MeV", "{value} is not above fluence_above_MeV")
 
@@ -229,6 +261,9 @@ def _finish(draft: Draft) -> None:
         if unit.names_no_unit(draft.header_units.get("duration_s", "s")):
             draft.warnings.append(f"{draft.file}: the duration has no unit and is taken as seconds; see --unit")
     _settle_tilt(draft)
+    if "fluence_error_per_cm2" in draft.columns:
+        percent = 100 * draft.numbers("fluence_error_per_cm2") / draft.numbers("fluence_per_cm2")
+        draft.fill("fluence_error_percent", percent, "fluence_error_per_cm2")
     _add_up_multiplicities(draft)
     draft.settle_cross_section("sigma")
     if "sigma_error_cm2_per_bit" in draft.columns:

@@ -35,7 +35,7 @@ _FILLERS = {"per", "in", "of", "si", "silicon", "n", "p", "1", "total", "number"
 _FILLERS |= {"dimensionless"} | _PARTICLES | {word + "s" for word in _PARTICLES}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_POWER_OF_TEN = re.compile(r"(?<![a-z\d.])[x×*]?\s*(?:10\s*\^\s*|1?e)([+-]?\d{1,2})(?![\d.])")
+_POWER_OF_TEN = re.compile(r"(?<![a-z\d.])[x×*]?\s*(?:10\s*\^\s*|(?:1(?:\.0+)?)?e)([+-]?\d{1,2})(?![\d.])")
 _FUSED = re.compile(r"(?<![a-z])([kmg]?ev|n|p|ions)(?=cm)|(cm2|m2)(?=[a-z])")
 
 
@@ -43,6 +43,7 @@ def plain(text: str) -> str:
     """Lower case, with raised digits as `^2` and symbols spelled out."""
     text = re.sub(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), text)
     text = re.sub(r"(?<![A-Za-z])meV(?![A-Za-z])", "milliev", text.replace("º", "°"))
+    text = text if text.isupper() else re.sub(r"(?<=[/ ][kKMG])B(?![A-Za-z])", "byte", text)
     text = unicodedata.normalize("NFKC", text).casefold().replace("**", "^")
     for symbol, word in {"μ": "u", "σ": "sigma", "θ": "theta", "%": " percent ", "°": " deg "}.items():
         text = text.replace(symbol, word)
@@ -113,8 +114,8 @@ PURE = _product()
 ENERGY = _product(_MEV_IN)
 LET = _any_of(_product(_MEV_IN, _CM2_IN, per=(_MG_IN,)), _product(_MEV_IN | _SILICON_MEV_IN, per=(_SILICON_MG_CM2_IN,)))
 LET_OR_ENERGY = _any_of(LET, ENERGY)
-FLUENCE = _product(per=(_CM2_IN,))
-FLUX = _product(per=(_CM2_IN, units.SECONDS_IN))
+FLUENCE = _any_of(_product(per=(_CM2_IN,)), _product({"part": 1.0}, per=(_CM2_IN,)))
+FLUX = _any_of(_product(per=(_CM2_IN, units.SECONDS_IN)), _product({"part": 1.0}, per=(_CM2_IN, units.SECONDS_IN)))
 OMNIDIRECTIONAL_FLUX = _any_of(FLUX, _product(_PER_SR, per=(_CM2_IN, units.SECONDS_IN)))
 DIFFERENTIAL_FLUX = _any_of(
     _product(per=(_CM2_IN, units.SECONDS_IN, _MEV_IN)), _product(_PER_SR, per=(_CM2_IN, units.SECONDS_IN, _MEV_IN))
@@ -129,6 +130,7 @@ ANGLE = _product({"deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.p
 VOLTAGE = _product({"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3})
 PERCENT = _product({"percent": 1.0, "pct": 1.0, "fraction": 100.0})
 SHARE = _product({"percent": 0.01})
+LENGTH = _product({"um": 1.0, "nm": 1e-3})
 SHIELD = _product({"mil": 1.0, "mils": 1.0, "mm": 1 / units.MM_PER_MIL})
 TEMPERATURE: Dimension = _temperature
 RATE: Dimension = _rate

@@ -76,9 +76,11 @@ PARTICLE = Field(
     ),
 )
 TEST_CONDITIONS = (
-    Field("effect", "text", "effect|effect type|see type|event type"),
-    Field("vdd_V", "number", "vdd|vcc|supply|supply voltage|voltage|bias?|vcore", dimensions.VOLTAGE, "V"),
-    Field("temperature_C", "number", "temperature|temp|dut temperature|tj", dimensions.TEMPERATURE, "C"),
+    Field("effect", "text", "effect|effect type|see type|event type|error type"),
+    Field(
+        "vdd_V", "number", "vdd|v dd|v cc|v supply|supply|supply voltage|voltage|bias?|vcore", dimensions.VOLTAGE, "V"
+    ),
+    Field("temperature_C", "number", "temperature|temp|dut temperature|t j|t case|t?", dimensions.TEMPERATURE, "C"),
     Field(
         "side",
         "text",
@@ -90,7 +92,7 @@ TEST_CONDITIONS = (
 BITS = Field(
     "bits",
     "count",
-    "bits|nbits|exposed bits|bits exposed|tested bits|bit count|memory size|capacity?",
+    "bits|nbits|exposed bits|bits exposed|tested bits|bit count|memory size|capacity?|size?",
     dimensions.BITS,
     "bits",
     "positive",

@@ -8,6 +8,8 @@ from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Field, Kind
+from sercat.catalog.kinds.table import texts
+from sercat.models.arrays import Mask
 
 _AXIS_UNIT = "MeV"  # or MeV cm2/mg: the factor is the same
 
@@ -24,12 +26,16 @@ _FIELDS = (
     Field(
         "onset",
         "number",
-        "onset|threshold|let th|let threshold|threshold let|onset let|let onset|l 0|let 0|e 0|e th|l th",
+        "onset|threshold|let th|let threshold|threshold let|onset let|let onset|l 0|let 0|e 0|e th|l th|bendel a",
         unit.LET_OR_ENERGY,
         _AXIS_UNIT,
     ),
     Field("width", "number", "width|w", unit.LET_OR_ENERGY, _AXIS_UNIT, "positive"),
     Field("shape", "number", "shape|s|power|exponent", sign="positive"),
+    Field("fit_model", "text", "fit model", choices=fields.spellings(weibull="weibull", bendel="bendel")),
+    Field("bendel_b_MeV", "number", "bendel b", unit.ENERGY, "MeV", "positive", stored=False),
+    *(Field(f"box_{name}_um", "number", f"box {name}", unit.LENGTH, "um", "positive") for name in ("x", "y", "depth")),
+    Field("box_funnel_um", "number", "box funnel", unit.LENGTH, "um", "not negative"),
     fields.BITS,
     Field("lowest_tested", "number", "lowest tested", unit.LET_OR_ENERGY, _AXIS_UNIT, "positive"),
     Field("highest_tested", "number", "highest tested", unit.LET_OR_ENERGY, _AXIS_UNIT, "positive"),
@@ -42,12 +48,27 @@ _FIELDS = (
 )
 
 
-def _is_region(text: str) -> bool:
+def _is_region(text: str, parameters: int) -> bool:
     try:
         region = np.array(json.loads(text), float)
     except (ValueError, TypeError):
         return False
-    return region.shape[1:] == (4,) and bool(np.isfinite(region).all() and (region[:, [0, 2, 3]] > 0).all())
+    if region.shape[1:] != (parameters,) or not np.isfinite(region).all():
+        return False
+    return bool((region[:, [0, 1] if parameters == 2 else [0, 2, 3]] > 0).all())
+
+
+def _settle_bendel(draft: Draft) -> Mask:
+    """A Bendel curve is kept as its limiting cross section and its A, which is the onset. Weibull goes unsaid."""
+    bendel = (draft.text("fit_model") == "bendel") | draft.has("bendel_b_MeV")
+    draft.columns["fit_model"] = np.where(bendel, texts(["bendel"]), "")
+    draft.refuse(bendel & (draft.text("particle") == "heavy-ion"), "particle", "{value} has no Bendel curve")
+    draft.refuse(bendel & (draft.numbers("onset") <= 0), "onset", "{value} must be above zero for a Bendel curve")
+    if "bendel_b_MeV" in draft.columns:
+        with np.errstate(over="ignore"):
+            limit_cm2 = 1e-12 * (draft.numbers("bendel_b_MeV") / np.where(bendel, draft.numbers("onset"), np.nan)) ** 14
+        draft.fill("sigma_sat_cm2_per_bit", limit_cm2, "bendel_b_MeV")
+    return np.asarray(bendel)
 
 
 def _finish(draft: Draft) -> None:
@@ -55,18 +76,22 @@ def _finish(draft: Draft) -> None:
     draft.require("particle", advice=" (heavy-ion, proton, neutron or alpha)")
     draft.settle_conditions()
     draft.settle_cross_section("sigma_sat")
+    draft.require("onset")
+    bendel = _settle_bendel(draft)
     draft.require("sigma_sat_cm2_per_bit", ~draft.has("sigma_sat_cm2_per_device"))
     for name in ("sigma_sat_cm2_per_bit", "sigma_sat_cm2_per_device"):
         draft.refuse(draft.numbers(name) == 0, name, "{value} must be above zero")
-    for name in ("onset", "width", "shape"):
-        draft.require(name)
+    for name in ("width", "shape"):
+        draft.require(name, ~bendel)
+    draft.require("box_depth_um", draft.has("box_x_um") | draft.has("box_y_um") | draft.has("box_funnel_um"))
     ion = draft.text("particle") == "heavy-ion"
     draft.refuse(ion & (draft.numbers("onset") < 0), "onset", "{value} is negative, which only a nucleon's may be")
     draft.warn_outside("onset", ion, 0, 200, 'MeV cm2/mg is beyond any ion. Is it --unit onset="MeV cm2/g"?')
     advice = "cm2 is very large for one bit. Is it --unit sigma_sat=um2/bit, or per device?"
     draft.warn_outside("sigma_sat_cm2_per_bit", True, 0, 0.1, advice)
-    malformed = np.array([bool(text) and not _is_region(text) for text in draft.text("region").tolist()])
-    draft.refuse(malformed, "region", "{value} is not a list of [sigma_sat, onset, width, shape]; use --note")
+    regions = zip(draft.text("region").tolist(), np.where(bendel, 2, 4).tolist(), strict=True)
+    malformed = np.array([bool(text) and not _is_region(text, parameters) for text, parameters in regions])
+    draft.refuse(malformed, "region", "{value} is not a list of curves as `sercat export` writes it; use --note")
     draft.require("confidence", draft.has("region"))
 
 

@@ -19,7 +19,7 @@ _FIELDS = (
     *fields.TEST_CONDITIONS,
     fields.EVENTS,
     fields.BITS,
-    Field("hours", "number", "hours|duration|exposure|exposure time|time?", unit.HOURS, None, "positive"),
+    Field("hours", "number", "hours|days|duration|exposure|exposure time|time?", unit.HOURS, None, "positive"),
     Field("rate", "number", "rate|observed rate|upset rate|error rate|ser", unit.RATE, "", "positive"),
     replace(fields.UNIT, stored=True),
     Field("start", "date", "start|start date|from"),

@@ -28,6 +28,7 @@ _AXES = (
     Field("E_lo_MeV", "number", "e lo|e low|e min|e lower|energy low|lower energy", unit.ENERGY, None, "not negative"),
     Field("E_hi_MeV", "number", "e hi|e high|e max|e upper|energy high|upper energy", unit.ENERGY, None, "positive"),
     Field("flux_per_cm2_s", "number", "flux|bin flux|group flux", unit.OMNIDIRECTIONAL_FLUX, None, "not negative"),
+    Field("fluence_per_cm2", "number", "fluence|bin fluence", unit.FLUENCE, None, "not negative"),
     Field("fraction", "number", "fraction|share|probability", unit.SHARE, "", "not negative"),
     Field("let_MeV_cm2_mg", "number", "let", unit.LET, None, "not negative"),
     Field(
@@ -60,8 +61,8 @@ def _form(draft: Draft) -> tuple[str, ...]:
     if "flux_per_cm2_s_MeV" in draft.columns:
         width_MeV = draft.numbers("E_hi_MeV") - draft.numbers("E_lo_MeV")
         draft.fill("flux_per_cm2_s", draft.numbers("flux_per_cm2_s_MeV") * width_MeV, "flux_per_cm2_s_MeV")
-    shape_only = "fraction" in draft.columns and "flux_per_cm2_s" not in draft.columns
-    return "E_lo_MeV", "E_hi_MeV", "fraction" if shape_only else "flux_per_cm2_s"
+    given = (name for name in ("flux_per_cm2_s", "fluence_per_cm2", "fraction") if name in draft.columns)
+    return "E_lo_MeV", "E_hi_MeV", next(given, "flux_per_cm2_s")
 
 
 def _check_order(draft: Draft, form: tuple[str, ...]) -> None:

@@ -11,14 +11,17 @@ from sercat.catalog.inputs import nucleons
 from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.inputs.curves import Curve, curves_of
 from sercat.catalog.inputs.selection import of_particles
-from sercat.catalog.inputs.spectra import (
-    energy_shape,
-    energy_spectrum,
-    particle_of,
-    spectrum_details,
-    spectrum_warnings,
+from sercat.catalog.inputs.spectra import energy_shape, energy_spectrum, in_environment, particle_of
+from sercat.catalog.method import (
+    BEAM_ROLE,
+    Confidence,
+    Device,
+    FluenceError,
+    Method,
+    OptionalCounts,
+    OptionalFits,
+    Spectrum,
 )
-from sercat.catalog.method import Confidence, Device, FluenceError, Method, OptionalCounts, OptionalFits, Spectrum
 from sercat.catalog.results import Estimate, Result
 from sercat.models.errors import InputError
 from sercat.models.ground import beams, fold
@@ -26,14 +29,17 @@ from sercat.models.spectra import EnergySpectrum
 from sercat.models.statistics.interval import Interval
 
 _LAST_RANK = 99
+_SATURATED_MEV = 150.0  # ECSS-E-ST-10-12C (second-hand) asks for nucleon tests up to here
 _FAST_MEV = 10.0  # the customary lower limit of an atmospheric flux
 
 
 class Fold(Method):
     """A neutron or proton cross section integrated over an energy spectrum.
 
-    With --fits, each curve is integrated, and each energy band's share is given. With --counts, the cross section
+    With --fits, each Weibull or Bendel curve is integrated, and each energy band's share is given.
+    With --counts, the cross section
     in an atmospheric-like beam is multiplied by the site's flux over the energies that the run's fluence counts.
+    The fluence of a solar event gives a number of events, in place of a rate.
     """
 
     title = "Fold with the spectrum"
@@ -42,7 +48,7 @@ class Fold(Method):
         "A curve is integrated between the stated energies, and stays at its fitted form beyond the tested ones.",
         "A run in a broad beam stands for the site as far as the two spectra have one shape.",
     )
-    reads_beams = True
+    linked_role = BEAM_ROLE
     rank = 1
 
     fits: OptionalFits = Field(None, description="Cross-section curves.")
@@ -67,21 +73,21 @@ class Fold(Method):
 
     @classmethod
     def verdict_rank(cls, estimate: Mapping[str, Any]) -> int | None:
-        """A curve comes before one run, and a run in a beam unlike the site comes after every other method."""
+        """Weibull, Bendel, then one run; but a run in a beam unlike the site comes after every other method."""
         rank, details = super().verdict_rank(estimate) or 0, estimate["details"]
         if details.get("shape_distance", 0.0) > beams.ALIKE_DISTANCE:
             return _LAST_RANK
-        return rank + 2 * ("flux_per_cm2_s" in details)
+        return rank + {"Weibull": 0, "Bendel": 1}.get(details.get("curve"), 2)
 
     def _curve_estimates(self, curve: Curve, site: EnergySpectrum) -> Iterator[Estimate]:
         low = max(self.min_energy_MeV, site.range_MeV[0])
         high = min(self.max_energy_MeV or np.inf, site.range_MeV[1])
         if low >= high:
             raise InputError(f"{self.spectrum.name} has no flux between --min-energy-mev and --max-energy-mev")
-        rate = fold.fold_rate_per_day(curve.weibull, site, low, high)
+        rate = fold.fold_rate_per_day(curve.function, site, low, high)
 
         def share_below(energy_MeV: float) -> float:
-            return fold.fold_rate_per_day(curve.weibull, site, low, min(energy_MeV, high)) / rate if rate else 0.0
+            return fold.fold_rate_per_day(curve.function, site, low, min(energy_MeV, high)) / rate if rate else 0.0
 
         warnings, stands_in = [], curve.subject.particle != particle_of(self.spectrum)
         if stands_in:
@@ -89,16 +95,19 @@ class Fold(Method):
                 raise InputError("the proton data end below 50 MeV, where they cannot stand in for neutrons")
             share = share_below(nucleons.STAND_IN_MEV)
             warnings.append(f"{nucleons.STAND_IN}: {share:.0%} of this rate comes from below, and is likely too low")
-        if curve.weibull.onset < 0:
+        if curve.function.onset < 0:
             warnings.append(
                 f"the onset is negative, so the rate depends on the limits of the integral: {low:g} to {high:g} MeV"
             )
-        elif curve.weibull.onset < low and low > max(self.min_energy_MeV, 1.0):
+        elif curve.function.onset < low and low > max(self.min_energy_MeV, 1.0):
             warnings.append(
                 f"the spectrum starts at {low:g} MeV, above the onset: the rate leaves out slower particles"
             )
         if (share := share_below(curve.cell("lowest_tested") or 0.0)) > 0.1:
             warnings.append(f"{share:.0%} of the rate comes from below the lowest tested energy")
+        highest_MeV = curve.cell("highest_tested") or np.inf
+        if highest_MeV < _SATURATED_MEV and (share := 1 - share_below(highest_MeV)) > 0.5 and rate:
+            warnings.append(f"{share:.0%} of the rate comes from above the highest tested energy, {highest_MeV:g} MeV")
         if rate == 0:
             warnings.append(
                 f"the spectrum ends at {high:g} MeV, or has no flux above the onset:"
@@ -106,20 +115,15 @@ class Fold(Method):
             )
         estimate = curve.rate(
             rate,
-            lambda region: fold.fold_rate_range_per_day(region, site, low, high),
-            warnings + spectrum_warnings(self.spectrum),
+            lambda region: fold.fold_rate_range_per_day(region, site, low, high, type(curve.function)),
+            warnings,
             subject=replace(curve.subject, particle=particle_of(self.spectrum)),
-            environment=self.spectrum.record.environment,
             label="protons as neutrons" if stands_in else None,
-            details={
-                "low_MeV": low,
-                "high_MeV": high,
-                "stand_in": stands_in or None,
-                **spectrum_details(self.spectrum),
-            },
+            details={"low_MeV": low, "high_MeV": high, "stand_in": stands_in or None},
         )
+        estimate = in_environment(estimate, self.spectrum)
         yield estimate
-        for band in fold.band_shares(curve.weibull, site, low, high):
+        for band in fold.band_shares(curve.function, site, low, high):
             yield Estimate(
                 estimate.subject,
                 "band_share",
@@ -138,9 +142,9 @@ class Fold(Method):
             warnings.append("the protons' cross section is assumed for every neutron above 10 MeV, and none below")
         else:
             (low, high), label = runs.counted_range_MeV, nucleons.beam_label(runs)
-            if label not in self.beams:
+            if label not in self.linked:
                 warnings.append(f'there is no spectrum "{label}", so the beam is taken on trust to be like the site')
-            elif (gap := beams.shape_distance(energy_shape(self.beams[label]), site, low)) > beams.ALIKE_DISTANCE:
+            elif (gap := beams.shape_distance(energy_shape(self.linked[label]), site, low)) > beams.ALIKE_DISTANCE:
                 warnings.append(
                     f"the beam {label} is not like the site's spectrum (their cumulative shares differ by up to"
                     f" {gap:.0%}), so this rate may be far off. Use step or a fit"

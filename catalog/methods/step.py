@@ -6,7 +6,7 @@ from sercat.catalog.inputs import nucleons
 from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.inputs.selection import of_particles
 from sercat.catalog.inputs.spectra import energy_shape, energy_spectrum, particle_of
-from sercat.catalog.method import Confidence, Counts, Device, FluenceError, Method, Spectrum
+from sercat.catalog.method import BEAM_ROLE, Confidence, Counts, Device, FluenceError, Method, Spectrum
 from sercat.catalog.results import Estimate, Result
 from sercat.catalog.wording import numbered
 from sercat.models.errors import InputError
@@ -26,7 +26,7 @@ class Step(Method):
         "Abe et al. chose 6 MeV for neutrons on one 65 nm SRAM. With beams of 14 MeV and above they came within 50%"
         " of the Weibull method; slower beams gave far too little, and a soft broad beam far too much.",
     )
-    reads_beams = True
+    linked_role = BEAM_ROLE
     rank = 9
 
     counts: Counts
@@ -41,20 +41,25 @@ class Step(Method):
         """The fluence above the cutoff for each unit of the run's own."""
         label = nucleons.beam_label(runs)
         if not runs.is_broad[0]:
+            if runs.first("beam") in self.linked:
+                raise InputError(
+                    f"the run has both an energy and the beam {runs.first('beam')}:"
+                    " say which energies its fluence counts, with fluence_above_MeV"
+                )
             if runs.x[0] < beams.STEP_SATURATED_MEV:
                 warnings.append(
                     f"{label} is below 14 MeV, where the cross section has not saturated: the rate is likely too low"
                 )
             return float(runs.x[0] >= self.cutoff_MeV)
-        if label not in self.beams:
+        if label not in self.linked:
             raise InputError(
                 f'there is no spectrum "{label}": import the beam\'s with `sercat import spectrum FILE --name {label}`'
             )
-        if particle_of(self.beams[label]) != runs.subject.particle:
+        if particle_of(self.linked[label]) != runs.subject.particle:
             raise InputError(
-                f"the beam {label} is a {particle_of(self.beams[label])} spectrum, and the particles must match"
+                f"the beam {label} is a {particle_of(self.linked[label])} spectrum, and the particles must match"
             )
-        beam = energy_shape(self.beams[label])
+        beam = energy_shape(self.linked[label])
         if beams.is_soft(beam, self.cutoff_MeV):
             warnings.append(
                 f"{label} is a soft beam, mostly below the cutoff or below 14 MeV, and a step misjudges what such"

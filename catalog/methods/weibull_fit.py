@@ -3,18 +3,15 @@
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups, scatter_warning
-from sercat.catalog.inputs.fitting import fits_table, fittable, region_text
-from sercat.catalog.method import Confidence, Counts, Device, FluenceError, Method
-from sercat.catalog.results import Estimate, Output, Result
+from sercat.catalog.inputs.beam_runs import BeamRuns
+from sercat.catalog.inputs.fitting import CurveFit
+from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.statistics import weibull_fit as model
-from sercat.models.statistics.interval import Interval
 
 _SATURATED_SHARE = 0.9
-_FEWER_POINTS = "Methods that need fewer: cross-sections, fold --counts, step and flux-rate"
+_FEWER_POINTS = "Methods that need fewer: bendel-fit, upper-bound, fold --counts, step and flux-rate"
 
 
 def _shape_warnings(fit: model.WeibullFit, runs: BeamRuns, unit: str) -> list[str]:
@@ -47,7 +44,7 @@ def _shape_warnings(fit: model.WeibullFit, runs: BeamRuns, unit: str) -> list[st
     return warnings
 
 
-class WeibullFit(Method):
+class WeibullFit(CurveFit):
     """A four-parameter Weibull curve for each device and set of conditions, by Poisson maximum likelihood."""
 
     title = "Weibull fit"
@@ -59,89 +56,26 @@ class WeibullFit(Method):
         " the error of the test, not that of the environment or of the model.",
         "The search covers shapes from 0.2 to 30, and sigma_sat up to 100 times the curve at the highest point.",
     )
-    yields = ("fits",)
-    tolerance = 1e-3  # an optimum is flat, so rounding moves it far more than it moves a sum
-
-    counts: Counts
-    device: Device = None
-    fluence_error_percent: FluenceError = None
-    min_energy_MeV: float | None = Field(None, gt=0, description="Set aside nucleon runs below this energy.")
-    confidence: Confidence = 0.95
 
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{self.counts.record.first_name}-fit", set()
 
-    def _fit(self, runs: BeamRuns) -> tuple[model.WeibullFit, str, list[str]]:
-        """The fit, how its points were weighted, and warnings about that."""
+    def min_points(self) -> int:
+        return model.MIN_POINTS
+
+    def fit(self, runs: BeamRuns, relative_error: Floats | None) -> tuple[model.WeibullFit, list[str]]:
         if (distinct := np.unique(runs.x).size) < model.MIN_POINTS:
             raise InputError(
                 f"a Weibull fit needs four distinct LETs or energies, and there are {distinct}. {_FEWER_POINTS}"
             )
-        settings: dict[str, Any] = {
-            "negative_onset": runs.subject.particle in ("proton", "neutron"),
-            "confidence": self.confidence,
-        }
+        is_nucleon = runs.subject.particle in ("proton", "neutron")
+        settings: dict[str, Any] = {"negative_onset": is_nucleon, "confidence": self.confidence}
         if runs.has_counts.all():
             fit = model.fit_weibull(runs.x, runs.events, runs.exposure_per_cm2, runs.fluence_error, **settings)
-            return fit, "Poisson counts" + " with fluence error" * bool(runs.fluence_error.any()), []
-        error = np.hypot(runs.column("sigma_error_percent") / 100, runs.fluence_error)
-        stated = not np.isnan(error).any()
-        fit = model.fit_weibull_to_cross_sections(runs.x, runs.sigma_cm2, error if stated else None, **settings)
-        weighting = "their stated relative errors" if stated else "equal relative errors, sized by the residuals"
-        warnings = [f"the cross sections come without counts, and were weighted by {weighting}"]
-        misses = np.abs(np.log(fit.curve.sigma_cm2(runs.x) / runs.sigma_cm2))
-        if misses.max() > np.log(3):
-            warnings.append(
-                f"the curve misses a point by a factor of {np.exp(misses.max()):.3g}: it does not follow the data"
-            )
-        return fit, weighting, warnings
+        else:
+            fit = model.fit_weibull_to_cross_sections(runs.x, runs.sigma_cm2, relative_error, **settings)
+        return fit, _shape_warnings(fit, runs, runs.x_unit)
 
-    def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
-        runs, warnings = fittable(group, model.MIN_POINTS, self.min_energy_MeV)
-        fit, weighting, weighting_warnings = self._fit(runs)
-        axis_unit = "MeV cm2/mg" if runs.subject.particle == "heavy-ion" else "MeV"
-        warnings += weighting_warnings + [scatter_warning(fit.scatter)] * fit.scatter.excessive
-        warnings += _shape_warnings(fit, runs, axis_unit)
-        goodness = {
-            "weighting": weighting,
-            "deviance": fit.scatter.deviance if fit.scatter.errors_known else None,
-            "degrees_of_freedom": fit.scatter.degrees_of_freedom,
-        }
-        rows.append(
-            {
-                **vars(runs.subject),
-                **vars(fit.curve),
-                **goodness,
-                f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
-                "bits": runs.bits,
-                "lowest_tested": runs.x.min(),
-                "highest_tested": runs.x.max(),
-                "confidence": self.confidence,
-                "caveats": "\n".join(warnings),
-                "region": region_text(fit.region),
-            }
-        )
-        curves = np.vstack([fit.curve.parameters, fit.region])
-        units = {"sigma_sat": runs.sigma_unit, "onset": axis_unit, "width": axis_unit, "shape": "1"}
-        return [
-            Estimate(
-                runs.subject,
-                quantity,
-                Interval(values[0], values.min(), values.max()) if fit.region.size else Interval(values[0]),
-                unit,
-                self.confidence,
-                bits=runs.bits,
-                details=goodness,
-                warnings=warnings,
-                rows_read=runs.rows_read,
-                output=("fits", len(rows) - 1),
-            )
-            for (quantity, unit), values in zip(units.items(), curves.T, strict=True)
-        ]
-
-    def compute(self) -> Result:
-        rows: list[dict[str, Any]] = []
-        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent)
-        result = Result().add_each(groups, lambda group: self._estimates(group, rows))
-        result.outputs["fits"] = Output("fits", fits_table(rows), f"Weibull fit to {self.counts.record.first_name}")
-        return result
+    def quantities(self, curves: Floats, runs: BeamRuns) -> dict[tuple[str, str], Floats]:
+        names = [("sigma_sat", runs.sigma_unit), ("onset", runs.x_unit), ("width", runs.x_unit), ("shape", "1")]
+        return dict(zip(names, curves.T, strict=True))

@@ -77,6 +77,7 @@ class Import(Record, table=True):
     uid: str = Field(primary_key=True)
     file_sha256: str = Field(primary_key=True)
     file_name: str
+    path_sha256: str | None = None
     options: dict[str, Any] = _json()
     set_aside: list[dict[str, Any]] = _json()
     warnings: list[str] = _json()

@@ -54,6 +54,7 @@ CREATE TABLE import_records (
     uid VARCHAR NOT NULL,
     file_sha256 VARCHAR NOT NULL,
     file_name VARCHAR NOT NULL,
+    path_sha256 VARCHAR,
     options JSON NOT NULL,
     set_aside JSON NOT NULL,
     warnings JSON NOT NULL,
@@ -61,6 +62,7 @@ CREATE TABLE import_records (
     PRIMARY KEY (uid, file_sha256)
 );
 COMMENT ON TABLE import_records IS 'Which file gave which version, and how it was read';
+COMMENT ON COLUMN import_records.path_sha256 IS 'Tells a corrected file from another of the same name';
 COMMENT ON COLUMN import_records.options IS 'What the user said about the file';
 COMMENT ON COLUMN import_records.set_aside IS 'Lines that are no rows: line, reason, text, is_data';
 COMMENT ON COLUMN import_records.imported_at IS 'UTC';
@@ -201,6 +203,7 @@ CREATE TABLE spectrum_rows (
     E_lo_MeV DOUBLE,
     E_hi_MeV DOUBLE,
     flux_per_cm2_s DOUBLE,
+    fluence_per_cm2 DOUBLE,
     fraction DOUBLE,
     let_MeV_cm2_mg DOUBLE,
     integral_flux_per_cm2_s DOUBLE,
@@ -219,6 +222,7 @@ COMMENT ON COLUMN spectrum_rows.flux_per_cm2_s_MeV IS 'Form 1: differential flux
 COMMENT ON COLUMN spectrum_rows.E_lo_MeV IS 'Form 2: a bin''s lower edge';
 COMMENT ON COLUMN spectrum_rows.E_hi_MeV IS 'Form 2: its upper edge';
 COMMENT ON COLUMN spectrum_rows.flux_per_cm2_s IS 'Form 2: the flux in the bin';
+COMMENT ON COLUMN spectrum_rows.fluence_per_cm2 IS 'Form 2: the fluence in the bin, for a whole solar event';
 COMMENT ON COLUMN spectrum_rows.fraction IS 'Form 2: the bin''s share, for a shape with no flux';
 COMMENT ON COLUMN spectrum_rows.let_MeV_cm2_mg IS 'Form 3: LET in silicon';
 COMMENT ON COLUMN spectrum_rows.integral_flux_per_cm2_s IS 'Form 3: the flux above that LET';
@@ -308,8 +312,13 @@ CREATE TABLE fits_rows (
     sigma_sat_cm2_per_bit DOUBLE,
     sigma_sat_cm2_per_device DOUBLE,
     onset DOUBLE NOT NULL,
-    width DOUBLE NOT NULL,
-    shape DOUBLE NOT NULL,
+    width DOUBLE,
+    shape DOUBLE,
+    fit_model VARCHAR,
+    box_x_um DOUBLE,
+    box_y_um DOUBLE,
+    box_depth_um DOUBLE,
+    box_funnel_um DOUBLE,
     bits BIGINT,
     lowest_tested DOUBLE,
     highest_tested DOUBLE,
@@ -333,9 +342,14 @@ COMMENT ON COLUMN fits_rows.side IS 'front or back';
 COMMENT ON COLUMN fits_rows.lot IS 'Production lot';
 COMMENT ON COLUMN fits_rows.sigma_sat_cm2_per_bit IS 'Saturation cross section';
 COMMENT ON COLUMN fits_rows.sigma_sat_cm2_per_device IS 'The same, where the bits are not known';
-COMMENT ON COLUMN fits_rows.onset IS 'Weibull onset';
+COMMENT ON COLUMN fits_rows.onset IS 'Weibull onset, or Bendel''s A';
 COMMENT ON COLUMN fits_rows.width IS 'Weibull width';
 COMMENT ON COLUMN fits_rows.shape IS 'Weibull exponent';
+COMMENT ON COLUMN fits_rows.fit_model IS 'bendel, which has no width or shape; empty for Weibull';
+COMMENT ON COLUMN fits_rows.box_x_um IS 'The sensitive volume that goes with the curve: one side';
+COMMENT ON COLUMN fits_rows.box_y_um IS 'The sensitive volume that goes with the curve: the other side';
+COMMENT ON COLUMN fits_rows.box_depth_um IS 'The sensitive volume that goes with the curve: its depth';
+COMMENT ON COLUMN fits_rows.box_funnel_um IS 'The sensitive volume that goes with the curve: its funnel';
 COMMENT ON COLUMN fits_rows.bits IS 'Bits exposed in the test';
 COMMENT ON COLUMN fits_rows.lowest_tested IS 'Lowest LET or energy fitted';
 COMMENT ON COLUMN fits_rows.highest_tested IS 'Highest LET or energy fitted';

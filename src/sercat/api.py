@@ -173,12 +173,20 @@ class Catalog:
         return unpacking.unpack(self._database(), Path(file))
 
     def report(
-        self, kind: str, name: str | None = None, *, output: Location, limit: str | None = None, bits: int | None = None
+        self,
+        kind: str,
+        name: str | None = None,
+        *,
+        output: Location,
+        limit: str | None = None,
+        bits: int | None = None,
+        environment: str | None = None,
     ) -> Answer:
         """Write the report of a `device`, `study`, `run` or the `catalog`, as HTML or PDF."""
+        from sercat.catalog.assessment import Requirement
         from sercat.reports import verbs
 
-        return verbs.report(self._database(), kind, name, Path(output), limit, bits)
+        return verbs.report(self._database(), kind, name, Path(output), Requirement.of(limit, bits, environment))
 
     def qualify(
         self,
@@ -191,7 +199,7 @@ class Catalog:
         environment: str | None = None,
         **options: Any,
     ) -> Answer:
-        """From beam runs to a device report. `status` is `pass`, `partial pass` or `fail`, or None without a limit.
+        """From beam runs to a device report. With a limit, `status` is pass, partial pass, fail or not assessed.
 
         `options` are the other options of `sercat qualify`, and those of `import_` for reading the counts.
         """

@@ -98,3 +98,11 @@ def test_an_altered_bundle_is_refused_and_writes_nothing(bundle, tmp_path, chang
     with pytest.raises(InputError, match=message):
         Catalog("other.duckdb").bundle_import(bundle)
     assert set(tmp_path.rglob("*")) == before and not (tmp_path.parent / "outside.txt").exists()
+
+
+def test_a_correction_sent_alone_supersedes_the_version_before(bundle, catalog, files, write):
+    other = Catalog("other.duckdb")
+    other.bundle_import(bundle)
+    fixed = write("neutrons.csv", files["neutrons.csv"].read_text().replace("36", "63"))
+    catalog.bundle_export(catalog.run("cross-sections", counts=fixed)["run"], "later.zip")
+    assert other.bundle_import("later.zip")["new_datasets"] == ["neutrons@2"] and len(other.stale()["runs"]) == 2

@@ -96,3 +96,39 @@ def test_a_refusal_stores_nothing(catalog, files, options, message):
     with pytest.raises(InputError, match=message):
         catalog.qualify("neutrons.csv", **{"spectrum": "jesd89", "output": "r.html"} | options)
     assert not catalog.path.exists()
+
+
+def test_files_of_one_name_in_two_folders_each_get_a_verdict(catalog, files, write, tmp_path):
+    for folder, flux in (("geo", "0.003"), ("leo", "0.0003")):
+        (tmp_path / folder).mkdir()
+        catalog.qualify(
+            "ions.csv", write(f"{folder}/let.csv", files["orbit.csv"].read_text().replace("0.003", flux)), "r.html"
+        )
+    assert len(catalog.qualify("ions.csv", ["geo/let.csv", "leo/let.csv"], "r.html")["verdicts"]) == 2
+    assert catalog.stale() == {"runs": []}
+
+
+def test_after_a_correction_and_a_rerun_the_device_report_agrees_with_qualify(catalog, files, write):
+    runs = files["ions.csv"].read_text()
+    catalog.qualify(write("runs.csv", runs.replace(",1000000\n", ",100000\n")), "orbit.csv", "r.html")
+    catalog.import_("counts", write("runs.csv", runs.replace(",1000000\n", ",100000000\n")))  # now a narrow cell
+    catalog.rerun()
+    (reported,) = catalog.report("device", "SRAM", output="r.html")["verdicts"]
+    assert reported["upper"] == catalog.qualify("runs", "orbit", "r.html")["verdicts"][0]["upper"]
+
+
+def test_retracted_data_and_a_device_without_a_rate_never_pass(catalog, files, write, cli):
+    command = ("--spectrum", "jesd89", "-o", "r.html", "--limit", "1e9 FIT/Mbit", "--json")
+    two = cli("qualify", write("two.csv", files["neutrons.csv"].read_text() + "B,neutron,2,1e10,3,1000000\n"), *command)
+    catalog.import_("counts", "neutrons.csv")
+    catalog.retract("neutrons", "wrong dosimetry")
+    assert [(done.code, done.json["status"]) for done in (two, cli("qualify", "neutrons", *command))] == [
+        (1, "not assessed")
+    ] * 2
+
+
+def test_page_one_tells_of_a_run_that_contradicts_the_fit_and_of_a_likely_slip(catalog, files, write, tmp_path):
+    runs = files["neutrons.csv"].read_text().replace("\n", ",,\n").replace("bits,,", "bits,beam,fluence_above_MeV")
+    catalog.qualify(write("runs.csv", runs + "SRAM,n,,1e3,2,1000000,gneis,10\n"), "jesd89", "r.html")
+    first_page = (tmp_path / "r.html").read_text().partition('class="signatures"')[0]
+    assert "times the upper end of the one judged" in first_page and "far from the usual" in first_page

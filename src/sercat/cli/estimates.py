@@ -19,7 +19,7 @@ def print_estimates(estimates: list[dict[str, Any]]) -> None:
                 "estimate": estimate["estimate"],
                 **{name: estimate[name] for name in ("device", "effect")},
                 "conditions": Subject.of(estimate).conditions,
-                **{name: estimate[name] for name in ("environment", "quantity", "label")},
+                **{name: estimate[name] for name in ("environment", "mechanism", "quantity", "label")},
                 "value": value_text(interval),
                 "interval": bounds_text(interval),
                 "unit": unit,

@@ -20,6 +20,7 @@ def _option(flag: str, field: Any, dataset_kind: str | None) -> Any:
     types = [get_args(t)[0] if get_origin(t) is Annotated else t for t in choices if t is not NoneType]
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     notes = [f"A {dataset_kind} dataset, seed or file."] * bool(dataset_kind) + ["[required]"] * field.is_required()
+    default = ", ".join(map(str, default)) or None if isinstance(default, tuple) else default
     notes += [f"[default: {default}]"] * (default not in (None, ()) and default is not False)
     text = "  ".join([field.description or "", *notes])
     if types == [bool]:

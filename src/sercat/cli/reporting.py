@@ -24,6 +24,9 @@ Limit = Annotated[
 Bits = Annotated[
     int | None, typer.Option(help="The bits of a whole device, for a limit per device; by default those tested.")
 ]
+Environment = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Take all the spectra as one environment, and add their rates.")
+]
 
 
 def _print_verdict(verdict: dict[str, Any]) -> None:
@@ -41,6 +44,8 @@ def _print_verdict(verdict: dict[str, Any]) -> None:
     say(f"  {formatting.value_text(rate)} {unit.name} ({formatting.bounds_text(rate) or 'no interval'})")
     say(f"  by {listed(verdict['methods'])}: {listed(verdict['estimates'])}")
     say(f"  included: {listed(verdict['included'])}; not assessed: {listed(verdict['not_assessed']) or 'none'}")
+    for note in verdict["notes"]:
+        say(f"  {note}")
     if verdict["status"]:
         margin = f", margin {formatting.margin(verdict['margin'])}" if verdict["margin"] else ""
         say(f"  {verdict['status'].upper()} against {verdict['limit']}{margin}")
@@ -69,14 +74,15 @@ def qualify(
     output: Output,
     limit: Limit = None,
     bits: Bits = None,
-    environment: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Take all the spectra as one environment, and add their rates.")
-    ] = None,
+    environment: Environment = None,
     device: Annotated[str | None, typer.Option(help="Only this device.")] = None,
     depth_um: Annotated[
         float | None, typer.Option(help="Sensitive depth. Without it, 1 um and the cell's width are both tried.")
     ] = None,
     funnel_um: Annotated[float, typer.Option(help="Funnel length.")] = 0.0,
+    area_cm2: Annotated[
+        float | None, typer.Option(help="Die area, for an upper bound where nothing can be fitted; by default 1.")
+    ] = None,
     fluence_error_percent: Annotated[
         float | None, typer.Option(help="Standard error of each fluence, in place of the data's own.")
     ] = None,
@@ -117,6 +123,7 @@ def qualify(
         device=device,
         depth_um=depth_um,
         funnel_um=funnel_um,
+        area_cm2=area_cm2,
         fluence_error_percent=fluence_error_percent,
         protons_as_neutrons=protons_as_neutrons,
         alpha_flux_per_cm2_h=alpha_flux_per_cm2_h,
@@ -135,11 +142,15 @@ def report(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The device, the study or the run.")] = None,
     limit: Limit = None,
     bits: Bits = None,
+    environment: Environment = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a report as HTML or PDF."""
-    _finish(context, open_catalog(context).report(kind, name, output=output, limit=limit, bits=bits))
+    _finish(
+        context,
+        open_catalog(context).report(kind, name, output=output, limit=limit, bits=bits, environment=environment),
+    )
 
 
 def _print_study(result: dict[str, Any]) -> None:

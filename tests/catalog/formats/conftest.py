@@ -18,7 +18,7 @@ def read():
 
 @pytest.fixture(scope="session")
 def workbook():
-    def workbook(formats=(), **sheets):
+    def workbook(formats=(), merged=(), **sheets):
         book = openpyxl.Workbook()
         book.remove(book.active)
         for title, rows in sheets.items():
@@ -27,6 +27,8 @@ def workbook():
                 sheet.append(row)
         for cell, number_format in dict(formats).items():
             sheet[cell].number_format = number_format
+        for cells in merged:
+            sheet.merge_cells(cells)
         book.save(out := io.BytesIO())
         return out.getvalue()
 

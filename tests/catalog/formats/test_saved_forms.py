@@ -169,3 +169,38 @@ def test_options_settle_what_the_file_leaves_open(read):
 def test_japanese_text_needs_its_encoding_named(read):
     text = ONE_RUN.replace("A,", "試作品,")
     assert read(text.encode("shift_jis"), encoding="shift_jis").sha256 == read(text).sha256
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "expected"),
+    [
+        ("fluence,SBU,MBU", "1e6,100,80", {"events": 180, "multiple_cell_events": 80}),
+        (
+            "flux,duration,Fluence error (ions/cm2),errors",
+            "1e4,00:01:40,1e5,9",
+            {"fluence_per_cm2": 1e6, "fluence_error_percent": 10},
+        ),
+        ("fluence,Fluence error,LET error,errors", "1e6,10%,0.1,9", {"fluence_error_percent": 10}),
+        ("Fluence (part/cm2),events,Bits in error,Capacity (Mbit)", "1e6,9,12,4", {"bits": 4e6, "flipped_bits": 12}),
+        (
+            "Fluence (1.0E+07 /cm2),events,T (°C),V_DD,Incidence (deg)",
+            "2,9,85,1.1,30",
+            {"fluence_per_cm2": 2e7, "temperature_C": 85, "vdd_V": 1.1, "angle_deg": 30},
+        ),
+        ("fluence,events\n,,,1e6,", "2,9", {"fluence_per_cm2": 2e6}),
+        ("fluence,events", "1e6,9\nTotal,ion,20,1e6,9", {"events": 9}),
+    ],
+)
+def test_columns_that_look_like_others(read, columns, cells, expected):
+    table = read(f"device,particle,LET,{columns}\nA,ion,20,{cells}").table
+    assert table.size == 1 and {name: table.cell(name, 0) for name in expected} == expected
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(read, workbook):
+    rows = [
+        ["device", "particle", "let", "tilt", "fluence", "events"],
+        ["A", "ion", 9, 60, 1e6, 5],
+        [None, "ion", 20, None, 1e6, 7],
+    ]
+    table = read(workbook(merged=["A2:A3", "D2:D3"], Runs=rows)).table
+    assert (table.cell("device", 1), table.cell("angle_deg", 1)) == ("A", 60)

@@ -1,5 +1,6 @@
 """CREME96's own results for its sample run (800 km, polar, 100 mil), from its HUP and PUP reports."""
 
+import numpy as np
 import pytest
 
 FITS = """device,particle,sigma_sat (um2/bit),onset,width,shape
@@ -37,3 +38,29 @@ def test_ions_and_protons_of_one_run_add_up(catalog, sample, files, write):
     spectra = [sample / "q800a90i100Z2.DLT", sample / "q800a90i100.TFX"]
     (verdict,) = catalog.qualify(write("both.csv", both), spectra, "both.html")["verdicts"]
     assert verdict["included"] == ["heavy ions", "protons"]
+
+
+def test_our_own_spectra_for_the_same_orbit(catalog, sample):
+    """In-sample: the parameter of solar minimum was fitted on this run."""
+    own = catalog.run("space-spectrum", altitude_km=800, inclination_deg=90)["outputs"]
+    ions = [e["value"] for e in catalog.run("irpp", fits="parts.csv", spectrum=own["let"])["estimates"]]
+    protons = catalog.run("fold", fits="parts.csv", spectrum=own["protons"])["estimates"][0]["value"]
+    catalog.import_("spectrum", sample / "q800a90i100Z2.DLT", "theirs")
+    ours, theirs = (
+        np.array([(row["let_MeV_cm2_mg"], row["integral_flux_per_cm2_s"]) for row in catalog.show(ref)["data"]]).T
+        for ref in (own["let"], "theirs")
+    )
+    let = np.geomspace(1, 20, 300)
+    ratio = np.interp(let, *ours) / np.interp(let, *theirs)
+    print("rates", np.divide([*ions, protons], [8.69132e-5, 2.19981e-6, 9.55271e-5]), "flux", ratio.min(), ratio.max())
+    assert ions == pytest.approx([8.69132e-5, 2.19981e-6], rel=0.05)
+    assert np.abs(ratio - 1).max() < 0.15
+    assert protons == pytest.approx(9.55271e-5, rel=0.25)
+
+
+def test_polarfire_in_geo(catalog):
+    """The independent check: CREME96's rates in Table 1 of Microchip's report (second-hand)."""
+    run = catalog.run("irpp", fits="polarfire-fits", spectrum="geo-solar-min")
+    ratio = np.divide([e["value"] for e in run["estimates"]], [4.44e-8, 9.21e-8, 4.07e-8, 3.36e-8, 2.28e-7, 1.34e-7])
+    print("PolarFire", ratio)
+    assert np.abs(ratio - 1).max() < 0.05
