@@ -21,7 +21,10 @@ class PetersenFom(Method):
     title = "Petersen's figure of merit"
     assumptions = (
         "L25 is the LET at a quarter of sigma_sat. The coefficient 485 is for GEO at solar minimum (second-hand).",
-        "It knows nothing of the box or the shield, and can be three times off either way. No verdict rests on it.",
+        (
+            "It knows nothing of the box or the shield, and can be three times above or below IRPP."
+            " No verdict rests on it."
+        ),
     )
 
     fits: Fits

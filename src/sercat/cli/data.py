@@ -109,7 +109,7 @@ def _print_list(result: dict[str, Any]) -> None:
 @app.command("list")
 def list_(
     context: typer.Context,
-    kind: Annotated[str | None, typer.Argument(metavar="[KIND]", help="Only datasets of this kind.")] = None,
+    kind: Annotated[str | None, typer.Argument(metavar="KIND", help="Only datasets of this kind.")] = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
@@ -191,7 +191,7 @@ def sql(
     context: typer.Context,
     query: Annotated[
         str | None,
-        typer.Argument(metavar="[QUERY]", help="One SELECT, or a named query. Without it, those are listed."),
+        typer.Argument(metavar="QUERY", help="One SELECT, or a named query. Without it, those are listed."),
     ] = None,
     output_format: Annotated[
         Literal["table", "csv", "json"], typer.Option("--format", help="json gives a list of objects.")

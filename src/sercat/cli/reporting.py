@@ -139,7 +139,7 @@ def report(
     context: typer.Context,
     kind: Annotated[str, typer.Argument(metavar="device|study|run|catalog", help="What the report is of.")],
     output: Output,
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The device, the study or the run.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The device, the study or the run.")] = None,
     limit: Limit = None,
     bits: Bits = None,
     environment: Environment = None,

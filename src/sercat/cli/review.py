@@ -84,7 +84,7 @@ def _print_verified(result: dict[str, Any]) -> None:
 @app.command()
 def verify(
     context: typer.Context,
-    run: Annotated[str | None, typer.Argument(metavar="[RUN]", help="One run, with those behind it; else all.")] = None,
+    run: Annotated[str | None, typer.Argument(metavar="RUN", help="One run, with those behind it; else all.")] = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
