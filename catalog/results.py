@@ -101,12 +101,14 @@ class Result:
     def each(self, items: Iterable[T], work: Callable[[T], Iterable[U]]) -> list[U]:
         """One device that cannot be handled is a warning; the run is refused only if none can."""
         done: list[U] = []
-        refusals = []
+        refused: dict[str, list[T]] = {}
         for item in items:
             try:
                 done += list(work(item))
             except InputError as error:
-                refusals.append(f"{item}: {error}")
+                refused.setdefault(str(error), []).append(item)
+        # A refusal names a few; a warning names every one, since nothing else records who was left out.
+        refusals = [f"{listed(some, len(some) if done else 3)}: {why}" for why, some in refused.items()]
         if not done:
             more = f"\n(and {len(refusals) - 5} more)" if len(refusals) > 5 else ""
             raise InputError("\n".join(refusals[:5]) + more)

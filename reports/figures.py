@@ -21,7 +21,7 @@ from sercat.models.statistics.interval import Interval
 
 FULL_WIDTH_IN, HALF_WIDTH_IN = 6.9, 3.4
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#8c6d00", "#444444")
-_MARKERS = "osD^vP"
+_MARKERS = "osD^vPX*p<>"
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",

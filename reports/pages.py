@@ -103,7 +103,8 @@ def device_page(database: Database, device: str, requirement: Requirement) -> Pa
 
 def run_page(database: Database, run_text: str) -> Page:
     run, _ = require_run(database, run_text)
-    evidence = gather(database, [run])
+    devices = database.query("SELECT DISTINCT device FROM estimate_records WHERE run = ? AND device IS NOT NULL", run)
+    evidence = gather(database, [run], devices=[row["device"] for row in devices])
     (record,) = (row for row in evidence.runs if row["run"] == run)
     return _page("run.html", f"run {run}", evidence, title=evidence.methods[record["method"]].title, run=record)
 

@@ -104,22 +104,24 @@ class Summary:
         return grid(rows)
 
     def overview_table(self) -> Grid:
+        units = {self.unit(verdict).name for verdict in self.verdicts}
+        rate_heading = f"Rate ({min(units)})" if len(units) == 1 else "Rate"
         rows = [
             {
                 "Device": verdict.subject.device,
                 "Case": case_of(vars(verdict.subject)),
                 "Environment": verdict.environment,
-                "Rate": value_text(self.total(verdict)),
+                rate_heading: value_text(self.total(verdict)),
                 f"{self.confidence(verdict)} interval": bounds_text(self.total(verdict)),
                 "Unit": self.unit(verdict).name,
                 "Method": listed(list(dict.fromkeys(self._method(part) for part in verdict.parts))),
                 "Margin": verdict.margin and formatting.margin(verdict.margin),
-                "Verdict": verdict.status,
+                "Verdict": verdict.status and verdict.status.replace(" ", "\u00a0"),
                 "marks": self.marks(verdict),
             }
             for verdict in self.verdicts
         ]
-        return grid(varying(rows, ["Device"]))
+        return grid(varying(rows, ["Device", "Unit"]))
 
     def coverage(self) -> list[tuple[str, str, str]]:
         """Whom it concerns, the mechanisms included, and those not assessed."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from sercat.catalog.formats.columns import apply_settings
 from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.text import ascii_lines
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import texts
@@ -53,7 +54,7 @@ def _constants(header: str, code: int) -> dict[str, float | str]:
 
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
-    lines = data.decode("utf-8-sig", errors="replace").splitlines()
+    lines = ascii_lines(data)
     opening = _FIRST_LINE.fullmatch(lines[0][:300])
     header_lines, code = (int(opening[1]), int(opening[2])) if opening else (0, 0)
     if code not in (_FLX, _TFX, _LET, _DLT):

@@ -6,14 +6,14 @@ from dataclasses import replace
 from sercat.catalog.formats.grid import read_grid
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.table import reading_of
-from sercat.catalog.formats.text import Record
+from sercat.catalog.formats.text import Record, ascii_lines
 from sercat.catalog.kinds.fields import Kind
 from sercat.models import units
 from sercat.models.errors import InputError
 
 
 def recognises(head: str) -> bool:
-    return re.search(r"^%\s*OMERE\b", head, re.MULTILINE) is not None
+    return any(re.match(r"%\s*OMERE\b", line) for line in head.splitlines())
 
 
 def _constants(header: str) -> dict[str, str]:
@@ -29,8 +29,7 @@ def _constants(header: str) -> dict[str, str]:
 
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
-    # Only the comments are outside ASCII, in whatever code page the machine had.
-    lines = [line.strip() for line in data.decode("utf-8-sig", errors="replace").splitlines()]
+    lines = [line.strip() for line in ascii_lines(data)]
     header = "\n".join(line for line in lines if line.startswith("%"))
     unit_lines = [number for number, line in enumerate(lines, 1) if re.match(r"%\s*MeV\.cm", line)]
     if "LET SPECTRUM" not in header or len(unit_lines) != 1:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from sercat.catalog.formats import creme96, omere, parma, spenvis, table
 from sercat.catalog.formats.reading import Reading, ReadOptions
+from sercat.catalog.formats.text import require_table_size
 from sercat.catalog.kinds.fields import Kind
 from sercat.models.errors import InputError
 
@@ -36,6 +37,8 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
             f"{file} is a saved web page (HTML or XML), not the data. Download the data file that it links to,"
             " or save its table as CSV"
         )
+    if not data.startswith(b"PK\x03\x04"):  # a workbook's limits are checked as it is unpacked
+        require_table_size(data, file)
     for own_format in FORMATS.get(kind.name, ()):
         if own_format.recognises(head):
             return own_format.read(data, file, kind, options)

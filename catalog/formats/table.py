@@ -34,7 +34,6 @@ def _delimiter(head: list[str], kind: Kind, options: ReadOptions, file: str) -> 
 
 
 def _text_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
-    text.require_table_size(data, file)
     encoding = text.find_encoding(data, file, options.encoding)
     delimiter = _delimiter(list(islice(text.lines_of(data, encoding, file), HEAD_ROWS)), kind, options, file)
     rows = text.records(text.lines_of(data, encoding, file), delimiter, file, options.skipped_lines())

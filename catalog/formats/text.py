@@ -65,6 +65,12 @@ def find_encoding(data: bytes, file: str, stated: str | None) -> str:
     return encoding
 
 
+def ascii_lines(data: bytes) -> list[str]:
+    """For a program's output, where only comments go beyond ASCII, in whatever code page the machine had."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "ascii")
+    return data.decode(encoding, errors="replace").splitlines()
+
+
 def require_table_size(data: bytes, file: str) -> None:
     require_at_most(file, max(data.count(b"\n"), data.count(b"\r")), MAX_ROWS, "lines")
 

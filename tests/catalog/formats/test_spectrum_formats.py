@@ -61,9 +61,13 @@ def test_omere(read, shared):
     assert (first, table.size) == ([1.60896e-3, 150.166, 1], 1000)  # the file's first row, which is per gram
 
 
-def test_omere_in_small(read):
-    text = "% OMERE 5.6 - LET SPECTRUM\n% 2.7 g/cm³\n%MeV.cm2.g-1  cm-2.s-1  cm-2.s-1.MeV-1\n10 4 0\n2000 1 0\n"
-    assert read(text.encode("cp1252"), "spectrum").table.numbers("let_MeV_cm2_mg").tolist() == [0.01, 2]
+@pytest.mark.parametrize(("encoding", "line_end"), [("cp1252", "\r\n"), ("utf-16", "\r")])
+def test_omere_in_small(read, encoding, line_end):
+    text = "%===\n% OMERE 5.6 - LET SPECTRUM\n% 2.7 g/cm³\n%MeV.cm2.g-1  cm-2.s-1  cm-2.s-1.MeV-1\n10 4 0\n2000 1 0\n"
+    assert read(text.replace("\n", line_end).encode(encoding), "spectrum").table.numbers("let_MeV_cm2_mg").tolist() == [
+        0.01,
+        2,
+    ]
 
 
 def test_spenvis_table_needs_its_units(read, shared):
