@@ -228,6 +228,11 @@ def _verdict(anchor: Row, by_source: list[list[Row]], environment: str, requirem
     absent = [MECHANISM_NAMES[name] for name in (_IN_ORBIT if in_orbit else _ON_GROUND) if name not in mechanisms]
     absent += ["low-energy protons"] * any(DIRECT_IONISATION in part["warnings"] for part in parts)
     absent += ["trapped protons"] * any(NO_TRAPPED_PROTONS in part["warnings"] for part in parts)
+    absent += [
+        f"{MECHANISM_NAMES[part['mechanism']]} above {above}"
+        for part in parts
+        if (above := part["details"].get("not_assessed_above"))
+    ]
     limit = requirement.limit
     per_bit = limit.unit.per_bit if limit else all(part["quantity"] == "rate" for part in parts)
     subject = Subject.of(anchor | {"particle": None})

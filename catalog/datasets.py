@@ -64,6 +64,14 @@ def labels_to_export(record: Version) -> dict[str, str]:
     return {name: value for name, value in labels.items() if value}
 
 
+def is_companion(protons: Version, ions: Version) -> bool:
+    """Whether two spectra were computed together: by one run, or as the first versions of a pair such as the seeds."""
+    if ions.made_by or protons.made_by:
+        return protons.made_by == ions.made_by and (ions.made_as, protons.made_as) == ("let", "protons")
+    named_alike = protons.first_name == f"{ions.first_name}-protons" and protons.environment == ions.environment
+    return named_alike and max(ions.version, protons.version) <= 1
+
+
 def split_ref(ref: str) -> tuple[str, int | None]:
     numbered = re.fullmatch(r"(.+)@([0-9]{1,9})", ref)
     return (numbered[1], int(numbered[2])) if numbered else (ref, None)

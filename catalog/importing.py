@@ -176,6 +176,16 @@ def find_named(workspace: Workspace, ref: str) -> Dataset | None:
     return None
 
 
+def find_companion(workspace: Workspace, ions: Dataset) -> Dataset | None:
+    """The proton spectrum that was computed with a LET spectrum."""
+    name = f"{ions.record.first_name}-protons"
+    candidates = workspace.made_by(ions.record.made_by) if ions.record.made_by else workspace.versions(name)
+    candidates = [version for version in candidates if version.environment == ions.record.environment]
+    if not candidates and ions.name in seeds.datasets() and (seed := find_named(workspace, f"{name}@1")):
+        candidates = [seed.record]
+    return next((workspace.load(v) for v in candidates if datasets.is_companion(v, ions.record)), None)
+
+
 def is_file(ref: str) -> bool:
     try:
         return Path(ref).exists() and not Path(ref).is_dir()

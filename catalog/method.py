@@ -37,7 +37,9 @@ FluenceError = Annotated[
 ]
 
 BEAM_ROLE = "beam"
+ONE_POINT = "only one LET or energy has events, so the data do not fix the curve, nor its interval: see upper-bound"
 _STAND_IN_PENALTY = 4
+_LAST_BUT_ONE = 50
 
 
 def option_name(field_name: str) -> str:
@@ -71,7 +73,7 @@ class Method(BaseModel):
         return self.command(), set()
 
     def linked_names(self) -> dict[str, bool]:
-        """The spectra to link, and whether each must exist. Those that need not are never taken as paths."""
+        """The spectra to link, and whether each must exist. One that must may be a path, and brings its protons."""
         counts = getattr(self, "counts", None)
         if self.linked_role != BEAM_ROLE or counts is None:
             return {}
@@ -84,7 +86,9 @@ class Method(BaseModel):
 
     @classmethod
     def verdict_rank(cls, estimate: Mapping[str, Any]) -> int | None:
-        """Data of the right particle come before a stand-in."""
+        """Data of the right particle come before a stand-in, and any other method before a curve through one point."""
+        if cls.rank and ONE_POINT in estimate["warnings"]:
+            return _LAST_BUT_ONE
         return cls.rank and cls.rank + (_STAND_IN_PENALTY if estimate["details"].get("stand_in") else 0)
 
     @classmethod

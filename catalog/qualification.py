@@ -108,15 +108,13 @@ class Qualification:
 
     def _fit(self) -> dict[str, Dataset]:
         """By method. Bendel's curve is for protons at too few energies for Weibull's, but at more than one."""
-        points = [
-            (group.subject.particle, np.unique(group.x[~group.is_broad & ~is_thermal(group)]).size)
-            for group in self.groups
-            if group.subject.particle != "alpha"
-        ]
+        fast = [group.keep(~group.is_broad & ~is_thermal(group), "") for group in self.groups]
+        fast = [runs for runs in fast if runs.rows.size and runs.subject.particle != "alpha"]
         outcomes = {}
-        if any(count for _, count in points):
+        if fast:
             outcomes["weibull-fit"] = self._attempt("weibull-fit", counts=self.counts)
-        if any(particle == "proton" and 1 < count < MIN_POINTS for particle, count in points):
+        protons = [runs for runs in fast if runs.subject.particle == "proton"]
+        if any(runs.points_with_events > 1 and np.unique(runs.x).size < MIN_POINTS for runs in protons):
             outcomes["bendel-fit"] = self._attempt("bendel-fit", counts=self.counts, free_parameters=2)
         return {method: outcome.outputs["fits"] for method, outcome in outcomes.items() if outcome}
 
@@ -127,7 +125,11 @@ class Qualification:
         else:
             outcomes = self._rate_nucleons(list(fitted.values()), spectrum)
         if any(group.subject.particle == particle and has_nothing_to_fit(group) for group in self.groups):
-            sizes = {"depth_um": self.settings.depth_um, "area_cm2": self.settings.area_cm2}
+            sizes = {
+                "funnel_um": self.settings.funnel_um,
+                "depth_um": self.settings.depth_um,
+                "area_cm2": self.settings.area_cm2,
+            }
             outcomes.append(
                 self._attempt("upper-bound", counts=self.counts, spectrum=spectrum, unfitted_only=True, **sizes)
             )
@@ -137,14 +139,13 @@ class Qualification:
             )
             self.refusals.append(f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}")
 
-    def with_companions(self, given: Sequence[Dataset]) -> list[Dataset]:
-        """A computed LET spectrum brings its protons, if there are proton runs and no spectrum for them."""
-        wanted = any(group.subject.particle == "proton" for group in self.groups)
-        if not wanted or any(spectra.particle_of(spectrum) == "proton" for spectrum in given):
+    def with_companions(self, given: Sequence[Dataset], one_environment: bool) -> list[Dataset]:
+        """A computed LET spectrum brings its protons, if there are proton runs and its environment has none."""
+        covered = {s.record.environment for s in given if spectra.particle_of(s) == "proton"}
+        if not any(group.subject.particle == "proton" for group in self.groups) or (covered and one_environment):
             return list(given)
-        refs = (spectra.companion(s.record.ref if s.record.version else s.name) for s in given)
-        found = (importing.find_named(self.workspace, ref) for ref in refs)
-        return [*given, *(dataset for dataset in found if dataset and dataset.record.kind == "spectrum")]
+        found = (importing.find_companion(self.workspace, s) for s in given if s.record.environment not in covered)
+        return [*given, *filter(None, found)]
 
     def _rate_stated_fluxes(self, environments: dict[str, bool]) -> None:
         """`environments` tells for each label whether it is on the ground."""

@@ -19,7 +19,6 @@ from sercat.catalog.method import Method, method_named, option_name
 from sercat.catalog.results import Estimate, Result
 from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import Run, RunInput, Version, now
-from sercat.catalog.store.transfer import fetch
 from sercat.catalog.workspace import NewRun, Workspace, require_kind
 from sercat.models.errors import InputError
 
@@ -111,6 +110,8 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
         found = importing.resolve(workspace, ref, "spectrum") if needed else importing.find_named(workspace, ref)
         if found and found.record.kind == "spectrum":
             linked[ref] = found
+            if needed and (protons := importing.find_companion(workspace, found)):
+                linked[f"protons of {ref}"] = protons
     return configured.model_copy(update={"linked": linked})
 
 
@@ -159,10 +160,7 @@ def _compute(workspace: Workspace, method: Method, record: Run, links: list[RunI
 
 def _stored_outputs(workspace: Workspace, method: Method, run: str, name: str | None) -> dict[str, Dataset]:
     """The outputs of an earlier run. Asked for under a new name, the same rows get that name too."""
-    made = [dataset.record for dataset in workspace.new_versions if dataset.record.made_by == run]
-    if method.yields and workspace.database.exists:
-        with workspace.database.reading() as connection:
-            made = fetch(connection, Version, "made_by = ? ORDER BY created_at", run) + made
+    made = workspace.made_by(run) if method.yields else []
     outputs = {}
     for role in method.yields:
         wanted, versions = _output_name(method, name, role), [v for v in made if v.made_as == role]

@@ -16,7 +16,7 @@ from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import AMONG, Database, among, rows_of
 from sercat.catalog.store.originals import store_original
 from sercat.catalog.store.records import Record, Run, RunInput, StoredEstimate, Version
-from sercat.catalog.store.transfer import insert, store_rows
+from sercat.catalog.store.transfer import fetch, insert, store_rows
 from sercat.models.errors import InputError
 
 
@@ -58,6 +58,14 @@ class Workspace:
         if name not in self._stored_versions:
             self._stored_versions[name] = datasets.stored_versions(self.database, name)
         return self._stored_versions[name] + new
+
+    def made_by(self, run: str) -> list[Version]:
+        """The outputs of a run, under all their names."""
+        new = [dataset.record for dataset in self.new_versions if dataset.record.made_by == run]
+        if not self.database.exists:
+            return new
+        with self.database.reading() as connection:
+            return fetch(connection, Version, "made_by = ? ORDER BY created_at", run) + new
 
     def load(self, record: Version) -> Dataset:
         if record.uid not in self._loaded:

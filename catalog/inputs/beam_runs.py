@@ -115,6 +115,11 @@ class BeamRuns:
         return ~np.isnan(self.events * self.exposure_per_cm2)
 
     @property
+    def points_with_events(self) -> int:
+        """How many distinct LETs or energies have any."""
+        return int(np.unique(self.x[(self.sigma_cm2 > 0) & ~np.isnan(self.x)]).size)
+
+    @property
     def per_bit(self) -> bool:
         return self.first("bits") is not None or self.first("sigma_cm2_per_bit") is not None
 

@@ -12,7 +12,7 @@ from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups, scatter_w
 from sercat.catalog.inputs.nucleons import fast_runs
 from sercat.catalog.kinds.fits import FITS
 from sercat.catalog.kinds.table import Table, rounded, texts
-from sercat.catalog.method import Confidence, Counts, Device, FluenceError, Method
+from sercat.catalog.method import ONE_POINT, Confidence, Counts, Device, FluenceError, Method
 from sercat.catalog.results import Estimate, Output, Result
 from sercat.models.arrays import Floats
 from sercat.models.statistics.bendel import BendelFit
@@ -108,7 +108,7 @@ class CurveFit(Method):
     def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
         runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
         fit, weighting, fit_warnings = self._weighed_fit(runs)
-        warnings += fit_warnings
+        warnings += fit_warnings + [ONE_POINT] * (runs.points_with_events == 1 and np.unique(runs.x).size > 1)
         goodness = {
             "weighting": weighting,
             "deviance": fit.scatter.deviance if fit.scatter.errors_known else None,
@@ -147,6 +147,20 @@ class CurveFit(Method):
 
     def compute(self) -> Result:
         rows: list[dict[str, Any]] = []
-        result = Result().add_each(self.groups(), lambda group: self._estimates(group, rows))
+        groups = self.groups()
+        result = Result().add_each(groups, lambda group: self._estimates(group, rows))
+        fitted = {estimate.subject for estimate in result.estimates}
+        for left_out in (group.subject for group in groups if group.subject not in fitted):
+            for row in rows:
+                if (row["device"], row["particle"], row["effect"]) == (
+                    left_out.device,
+                    left_out.particle,
+                    left_out.effect,
+                ):
+                    note = (
+                        f"the runs under other conditions ({left_out.conditions or 'none stated'}) gave no curve,"
+                        " and may be worse"
+                    )
+                    row["caveats"] = f"{row['caveats']}\n{note}".strip()
         result.outputs["fits"] = Output("fits", fits_table(rows), f"{self.title} to {self.counts.record.first_name}")
         return result

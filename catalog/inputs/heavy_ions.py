@@ -46,8 +46,8 @@ def volume_warnings(volume: Volume, sigma_sat_cm2: float, per_bit: bool) -> list
     warnings = [ONE_VOLUME] * (not per_bit and volume.x_um is None)
     if volume.depth_um > min(volume.face_um(sigma_sat_cm2)) * (1 + 1e-9):
         warnings.append(
-            f"the box is deeper ({volume.depth_um:.3g} um) than it is wide, which gives a lower rate than a"
-            " shallower box: for a modern cell up to twentyfold. Check --depth-um"
+            f"the box is deeper ({volume.depth_um:.3g} um) than it is wide, and the rate depends strongly on that:"
+            " a shallower box can give a modern cell twenty times more. Check --depth-um"
         )
     return warnings
 
@@ -92,6 +92,7 @@ class BoxRate(Method):
     x_um: Side = None
     y_um: Side = None
     depth_at_most_width: bool = Field(False, description="Make each box no deeper than it is wide.")
+    own_box: bool = Field(True, description="Use a box that comes with the fit, where the sizes here are the defaults.")
     device: Device = None
 
     @model_validator(mode="after")
@@ -118,10 +119,10 @@ class BoxRate(Method):
     def _estimate(self, curve: Curve, ions: LetSpectrum) -> list[Estimate]:
         sigma_sat, warnings = curve.weibull.sigma_sat_cm2, []
         volume = self.stated_volume(sigma_sat)
-        if curve.cell("box_depth_um") and volume == Volume():
+        if curve.cell("box_depth_um") and self.own_box and volume == Volume():
             sides = (curve.cell("box_x_um"), curve.cell("box_y_um"))
             volume = Volume(curve.cell("box_depth_um"), curve.cell("box_funnel_um") or 0.0, *sides)
-            warnings.append("the box is the one that comes with the fit")
+            warnings.append("the box is the one that comes with the fit; --no-own-box gives the usual one")
         elif curve.cell("box_depth_um"):
             warnings.append("the options take the place of the box that comes with the fit")
         rate = self.rate_per_day(curve.weibull, ions, volume)

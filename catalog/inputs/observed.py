@@ -24,14 +24,16 @@ def observed_rate(comparison: Mapping[str, Any]) -> Interval:
     return counted.scaled(observed / counted.value) if observed and counted.value else counted
 
 
-def _per_day(table: Table, row: int, per_bit: bool) -> float | None:
-    """None for an observation without events, or on the other basis."""
-    if table.cell("rate", row):
-        unit = rate_unit(table.cell("unit", row))
-        return float(table.cell("rate", row) * unit.per_day) if unit.per_bit == per_bit else None
-    if not table.cell("events", row) or bool(table.cell("bits", row)) != per_bit:
+def _unit_days(table: Table, row: int, per_bit: bool) -> float | None:
+    """The exposure behind a count, in bit-days or device-days. None without a count, or on the other basis."""
+    if table.cell("rate", row) or bool(table.cell("bits", row)) != per_bit:
         return None
-    return float(table.cell("events", row) * HOURS_PER_DAY / table.cell("hours", row) / (table.cell("bits", row) or 1))
+    return float(table.cell("hours", row) / HOURS_PER_DAY * (table.cell("bits", row) or 1))
+
+
+def _stated_per_day(table: Table, row: int, per_bit: bool) -> float | None:
+    unit = table.cell("rate", row) and rate_unit(table.cell("unit", row))
+    return float(table.cell("rate", row) * unit.per_day) if unit and unit.per_bit == per_bit else None
 
 
 def _describes(table: Table, row: int, subject: Subject) -> bool:
@@ -43,25 +45,32 @@ def _describes(table: Table, row: int, subject: Subject) -> bool:
 def observed_for(
     observations: Dataset, subject: Subject, per_bit: bool, spectrum: Dataset
 ) -> tuple[float, list[RowsRead], list[str]]:
-    """The geometric mean of a device's rates in the spectrum's environment, or in the one other that has any."""
+    """A device's rate a day in the spectrum's environment, or in the one other that has any.
+
+    Counts are pooled over their exposure. That rate and those given as bare numbers enter a geometric mean.
+    """
     table, environment = observations.table, spectrum.record.environment
     rows = [
         row
         for row in np.flatnonzero(table.text("device") == subject.device).tolist()
         if _describes(table, row, subject)
     ]
-    rates = {row: rate for row in rows if (rate := _per_day(table, row, per_bit))}
-    seen_in = sorted({table.cell("environment", row) for row in rates})
+    exposures = {row: days for row in rows if (days := _unit_days(table, row, per_bit))}
+    stated = {row: rate for row in rows if (rate := _stated_per_day(table, row, per_bit))}
+    seen_in = sorted({table.cell("environment", row) for row in (*exposures, *stated)})
     if environment not in seen_in and len(seen_in) != 1:
-        found = (
-            f"it has rates in {listed(seen_in)}, but none in {environment}" if seen_in else "it has no rate above zero"
-        )
+        found = f"it has rates in {listed(seen_in)}, but none in {environment}" if seen_in else "it has no rate for it"
         raise InputError(f"{observations.name} cannot calibrate this device: {found}")
     chosen = environment if environment in seen_in else seen_in[0]
-    used = [row for row in rates if table.cell("environment", row) == chosen]
+    used = sorted(row for row in (*exposures, *stated) if table.cell("environment", row) == chosen)
+    rates = [stated[row] for row in used if row in stated]
+    if events := sum(table.cell("events", row) for row in used if row in exposures):
+        rates.append(events / sum(exposures[row] for row in used if row in exposures))
+    if not rates:
+        raise InputError(f"{observations.name} cannot calibrate this device: no event was seen in {chosen}")
     rows_read = [
         RowsRead(observations, used),
         RowsRead(observations, sorted(set(rows) - set(used)), "in another environment, or without a rate"),
     ]
     warnings = [f"{environment} stands in for {chosen}, where the rates were observed"] * (chosen != environment)
-    return float(np.exp(np.mean(np.log([rates[row] for row in used])))), rows_read, warnings
+    return float(np.exp(np.mean(np.log(rates)))), rows_read, warnings

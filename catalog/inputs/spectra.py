@@ -19,12 +19,6 @@ def particle_of(spectrum: Dataset) -> str:
     return str(spectrum.table.cell("particle", 0))
 
 
-def companion(ref: str) -> str:
-    """The name of the proton spectrum that is computed with a LET spectrum."""
-    name, at, version = ref.partition("@")
-    return f"{name}-protons{at}{version}"
-
-
 def is_shape_only(spectrum: Dataset) -> bool:
     return "fraction" in spectrum.table.columns
 

@@ -7,9 +7,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from sercat.catalog.datasets import Dataset
+from sercat.catalog.datasets import Dataset, is_companion
 from sercat.catalog.inputs import spectra
-from sercat.catalog.inputs.curves import curves_of
+from sercat.catalog.inputs.curves import Curve, curves_of
 from sercat.catalog.inputs.heavy_ions import Depth
 from sercat.catalog.method import Fits, Method, OptionalFits
 from sercat.catalog.methods.fold import Fold
@@ -78,7 +78,7 @@ class Mission(Method):
         (), description="DEVICE=COUNT, or DEVICE=COUNTxBITS. May be repeated; by default one of each device."
     )
     depth_um: Depth | None = Field(
-        None, description="Sensitive depth; by default the smaller of 1 um and the cell's width."
+        None, description="Sensitive depth; by default the worse of 1 um and the cell's width."
     )
     funnel_um: float = Field(0.0, ge=0, le=1e4, description="Funnel length.")
 
@@ -98,15 +98,15 @@ class Mission(Method):
         return self
 
     def linked_names(self) -> dict[str, bool]:
-        named = [ref for text in self.phase for ref in _Phase.parse(text).spectra]
-        return dict.fromkeys(map(spectra.companion, named), False) | dict.fromkeys(named, True)
+        return {ref: True for text in self.phase for ref in _Phase.parse(text).spectra}
 
     def _spectra(self, phase: _Phase) -> list[Dataset]:
         found = [self.linked[ref] for ref in phase.spectra]
+        if len({spectrum.record.sha256 for spectrum in found}) < len(found) or phase.days == 0:
+            raise InputError(f"the phase {phase.name} names a spectrum twice, or lasts no time: correct it")
         if not any(spectra.particle_of(s) == "proton" and not spectra.is_fluence(s) for s in found):
-            found += [
-                self.linked[spectra.companion(ref)] for ref in phase.spectra if spectra.companion(ref) in self.linked
-            ]
+            for ions in list(found):
+                found += [s for s in self.linked.values() if is_companion(s.record, ions.record)][:1]
         for spectrum in found:
             if spectra.particle_of(spectrum) not in ("heavy-ion", "proton"):
                 raise InputError(f"the phase {phase.name} names {spectrum.name}, which is not of heavy ions or protons")
@@ -114,24 +114,41 @@ class Mission(Method):
                 raise InputError(f"the phase {phase.name} needs its length: write {phase.name}=DAYS:{spectrum.name}")
         return found
 
-    def _rates(self, device: str, spectrum: Dataset) -> list[Estimate]:
-        """For each effect, the highest over the test conditions."""
-        particle, worst = spectra.particle_of(spectrum), dict[str, Estimate]()
-        for fits in filter(None, (self.fits, self.proton_fits)):
-            curves = [c for c in curves_of(fits) if (c.subject.device, c.subject.particle) == (device, particle)]
-            if not curves:
-                continue
-            inputs = {"fits": fits, "spectrum": spectrum, "device": device}
-            method: Method = Fold.configured(inputs)
-            if particle == "heavy-ion":
-                free = self.depth_um is None and not curves[0].cell("box_depth_um")
-                box = {"depth_um": self.depth_um or 1.0, "funnel_um": self.funnel_um, "depth_at_most_width": free}
-                method = Irpp.configured(inputs | box)
-            for rate in method.compute().estimates:
-                rival = worst.get(effect := rate.subject.effect or "SEU")
-                if rate.mechanism and (rival is None or (rate.interval.value or 0) > (rival.interval.value or 0)):
-                    worst[effect] = replace(rate, subject=replace(rate.subject, effect=effect))
-        return list(worst.values())
+    def _curves(self, device: str) -> list[Curve]:
+        return [
+            c for fits in (self.fits, self.proton_fits) if fits for c in curves_of(fits) if c.subject.device == device
+        ]
+
+    def _methods(self, fits: Dataset, device: str, spectrum: Dataset) -> list[Method]:
+        inputs = {"fits": fits, "spectrum": spectrum, "device": device}
+        if spectra.particle_of(spectrum) == "proton":
+            return [Fold.configured(inputs)]
+        boxes: list[dict[str, object]] = [{"depth_um": self.depth_um, "own_box": False}]
+        if self.depth_um is None:  # both depths that `qualify` tries, unless the box was calibrated
+            boxes = [{}, {"depth_at_most_width": not any(curve.cell("box_depth_um") for curve in self._curves(device))}]
+        return [Irpp.configured({**inputs, **box, "funnel_um": self.funnel_um}) for box in boxes]
+
+    def _rates(self, device: str, spectrum: Dataset) -> dict[str, Estimate]:
+        """By effect: of all test conditions and boxes, the rate whose interval reaches highest."""
+        suited = {
+            c.dataset.record.uid: c.dataset
+            for c in self._curves(device)
+            if c.subject.particle == spectra.particle_of(spectrum)
+        }
+        methods = (method for fits in suited.values() for method in self._methods(fits, device, spectrum))
+        rates = [rate for method in methods for rate in method.compute().estimates if rate.mechanism]
+        rates.sort(key=lambda rate: rate.interval.upper or rate.interval.value or 0.0)
+        return {rate.subject.effect or "SEU": rate for rate in rates}
+
+    def _bits(self, rate: Estimate, count: int, stated: int | None) -> int:
+        if "bit" not in rate.unit:
+            return 1
+        device = str(rate.subject.device)
+        tested = {curve.cell("bits") for curve in self._curves(device) if curve.per_bit}
+        if not stated and (len(tested) > 1 or not rate.bits):
+            problem = "were tested with different bits" if len(tested) > 1 else "are per bit, and each gives no bits"
+            raise InputError(f'the curves of {device} {problem}: write --part "{device}={count}xBITS"')
+        return stated or rate.bits or 1
 
     def _parts(self) -> dict[str, tuple[int, int | None]]:
         known = list(
@@ -152,19 +169,30 @@ class Mission(Method):
         for device, (count, stated_bits) in self._parts().items():
             for spectrum in found:
                 rates = self._rates(device, spectrum)
-                if not rates:
+                for effect in sorted({curve.subject.effect or "SEU" for curve in self._curves(device)} - rates.keys()):
+                    particle = spectra.particle_of(spectrum)
                     result.warnings.append(
-                        f"{device} has no {spectra.particle_of(spectrum)} curve, so those events are not counted"
+                        f"{device} has no {particle} curve for {effect}, so those events are not counted"
                     )
-                for rate in rates:
-                    bits = (stated_bits or rate.bits) if "bit" in rate.unit else 1
-                    if not bits:
-                        raise InputError(
-                            f'the curve of {device} is per bit, and gives no bits: write --part "{device}={count}xBITS"'
-                        )
-                    flown = replace(rate, interval=rate.interval.scaled(count * bits), label=phase.name, bits=None)
+                for effect, rate in rates.items():
+                    bits = self._bits(rate, count, stated_bits)
+                    basis = [
+                        f"{count:,} x {bits:,} bits" if "bit" in rate.unit else f"{count:,} x the device",
+                        rate.label,
+                    ]
                     flown = replace(
-                        flown, details={**rate.details, "parts": count, "bits_in_each": bits, "days": phase.days}
+                        rate,
+                        subject=replace(rate.subject, effect=effect),
+                        interval=rate.interval.scaled(count * bits),
+                        label=f"{phase.name}: {', '.join(filter(None, basis))}",
+                        bits=None,
+                        details={
+                            **rate.details,
+                            "phase": phase.name,
+                            "days": phase.days,
+                            "parts": count,
+                            "bits_in_each": bits,
+                        },
                     )
                     if not spectra.is_fluence(spectrum):
                         result.estimates.append(replace(flown, quantity="rate_of_all_parts", unit="1/day"))
@@ -184,7 +212,7 @@ class Mission(Method):
             whole = _summed(own, Subject(effect=effect), "whole mission")
             totals += [whole, _at_least_one(whole)]
             for phase in phases:
-                if some := [estimate for estimate in own if estimate.label == phase.name]:
+                if some := [estimate for estimate in own if estimate.details["phase"] == phase.name]:
                     totals.append(_summed(some, Subject(effect=effect), phase.name))
             for device in dict.fromkeys(estimate.subject.device for estimate in own):
                 part = _summed(

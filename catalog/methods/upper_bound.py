@@ -26,10 +26,11 @@ _ENOUGH = {"heavy-ion": 60.0, "proton": 150.0, "neutron": 150.0}
 
 
 def has_nothing_to_fit(runs: BeamRuns) -> bool:
-    """No events at all; or heavy ions at too few LETs, for which there is no other method."""
-    usable = runs.has_counts & ~np.isnan(runs.x) & ~is_thermal(runs)
-    too_few = runs.subject.particle == "heavy-ion" and np.unique(runs.x).size < MIN_POINTS
-    return bool(usable.any() and (too_few or not runs.sigma_cm2.any()))
+    """No events, or events at only one of several points; or heavy ions at too few LETs, which nothing else rates."""
+    runs = runs.keep(runs.has_counts & ~np.isnan(runs.x) & ~is_thermal(runs), "")
+    points = np.unique(runs.x).size
+    too_few = runs.subject.particle == "heavy-ion" and points < MIN_POINTS
+    return points > 0 and (too_few or runs.points_with_events < min(points, 2))
 
 
 class UpperBound(Method):
@@ -49,6 +50,7 @@ class UpperBound(Method):
         1.0, gt=0, le=100, description="The most of a device that heavier ions could upset: its die."
     )
     depth_um: Depth = 1.0
+    funnel_um: float = Field(0.0, ge=0, le=1e4, description="Funnel length.")
     unfitted_only: bool = Field(False, description="Only the runs that leave nothing to fit.")
     device: Device = None
     fluence_error_percent: FluenceError = None
@@ -60,7 +62,7 @@ class UpperBound(Method):
         steps = np.append(limits_cm2, max(self.area_cm2 / bits, limits_cm2[-1]))
         for threshold, sigma, rise in zip([0.0, *lets], steps, np.diff(steps, prepend=0.0), strict=True):
             side_um = float(np.sqrt(sigma * UM2_PER_CM2))
-            response = threshold_response(ions, side_um, side_um, min(self.depth_um, side_um))
+            response = threshold_response(ions, side_um, side_um, min(self.depth_um, side_um), self.funnel_um)
             rates.append(float(rise * response.at(threshold)))
         return sum(rates[:-1]), rates[-1]
 
@@ -97,6 +99,7 @@ class UpperBound(Method):
                 + ": the true rate may be above this limit" * (not is_ion)
             )
         details: dict[str, Any] = {"tested_per_day": tested, "untested_per_day": untested, "highest_tested": x[-1]}
+        details["not_assessed_above"] = highest if not is_ion and x[-1] < _ENOUGH["proton"] else None
         estimate = rate_estimate(
             runs.subject,
             runs.per_bit,

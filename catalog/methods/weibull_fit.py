@@ -37,7 +37,7 @@ def _shape_warnings(fit: model.WeibullFit, runs: BeamRuns, unit: str) -> list[st
             f"the data do not bracket the onset: the lowest point, {x.min():.3g} {unit}, has events,"
             " and the curve below it is extrapolated"
         )
-    if (distinct := np.unique(x[seen]).size) < model.MIN_POINTS:
+    if 1 < (distinct := runs.points_with_events) < model.MIN_POINTS:
         warnings.append(f"only {distinct} of the points have events, so many curves fit as well: rely on the interval")
     if fit.shape_at_limit:
         warnings.append(f"the shape is at the limit of its range, {curve.shape:.3g}: the data do not fix it")

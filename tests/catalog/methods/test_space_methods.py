@@ -177,3 +177,58 @@ def test_study_reproduces_the_papers_own_statistics(catalog, tmp_path):
     )
     assert "as printed 2x2x4 2.29 10.8 5.09 9.5" in text  # Table 2 prints 2.29, 10.81, 5.08 and 9.44
     assert catalog.sql("SELECT DISTINCT proxy FROM comparisons WHERE dataset = 'tdrs1-upsets'") == [{"proxy": False}]
+
+
+@pytest.mark.parametrize(("particle", "points"), [("ion", (10, 20, 40, 80)), ("p", (30, 200))])
+def test_one_event_is_judged_no_better_than_none(catalog, write, particle, points):
+    uppers = []
+    for events in (0, 1):
+        rows = "".join(f"A,{particle},{x},{x},1e7,{events * (x == points[-1])}\n" for x in points)
+        runs = write(f"{events}.csv", "device,particle,let,energy,fluence,events\n" + rows)
+        (verdict,) = catalog.qualify(runs, "geo-solar-min", "r.html")["verdicts"]
+        assert verdict["methods"] == ["upper-bound"]
+        uppers.append(verdict["upper"])
+    assert uppers[0] < uppers[1]
+
+
+def test_a_short_proton_test_leaves_faster_protons_unassessed(catalog, write):
+    runs = write("runs.csv", "device,particle,energy,fluence,events\nA,p,5,1e10,0")
+    assert "protons above 5 MeV" in catalog.qualify(runs, "geo-solar-min", "r.html")["verdicts"][0]["not_assessed"]
+
+
+def test_a_let_spectrum_brings_only_the_protons_computed_with_it(catalog, write, files):
+    fits = write("fits.csv", FITS + "A,ion,1e-7,3,20,1.5,1000\nA,p,1e-13,10,20,1,1000")
+
+    def spectra_of_mission():
+        run = catalog.run("mission", fits=fits, phase="a=1:orb")
+        return sorted(
+            f"{i['dataset']}@{i['version']}" for i in catalog.show(run["run"])["inputs"] if i["role"] == "phase"
+        )
+
+    catalog.run("space-spectrum", orbit="geo", name="orb")
+    catalog.import_("spectrum", "orbit.csv", "orb")
+    assert spectra_of_mission() == ["orb@2"]
+    catalog.run("space-spectrum", orbit="geo", solar="max", name="orb")
+    assert spectra_of_mission() == ["orb-protons@2", "orb@3"]
+
+
+def test_mission_asks_for_bits_and_names_what_it_lacks(catalog, write):
+    rows = "A,ion,1e-7,3,20,1.5,1000,SEU\nA,p,1e-13,10,20,1,4000,SEU\nA,ion,1e-9,30,20,1,1000,SEL"
+    options = {"fits": write("fits.csv", FITS.replace("bits", "bits,effect") + rows), "phase": "a=1:geo-solar-min"}
+    with pytest.raises(InputError, match="tested with different bits"):
+        catalog.run("mission", **options)
+    assert "no proton curve for SEL" in str(catalog.run("mission", **options, part="A=1x4000")["warnings"])
+
+
+def test_a_condition_without_a_curve_is_told_with_the_rates_of_the_others(catalog, write, files):
+    runs = files["ions.csv"].read_text().replace("\n", ",1.0\n").replace("bits,1.0", "bits,vdd")
+    catalog.run("weibull-fit", counts=write("two.csv", runs + "SRAM,ion,9,1e6,9000,1000000,0.8\n"), name="f")
+    assert "(0.8 V) gave no curve" in str(catalog.run("mission", fits="f", phase="a=1:geo-solar-min")["warnings"])
+
+
+def test_calibration_pools_counts_over_their_exposure(catalog, write):
+    seen = write("seen.csv", "device,environment,events,bits,hours\n93422,x,500,1000,2400\n93422,x,0,1000,21600")
+    rate = catalog.run("calibrate-volume", fits="geng-table-1", observations=seen, spectrum="geo-solar-min")[
+        "estimates"
+    ][0]
+    assert rate["value"] / rate["details"]["ratio"] == pytest.approx(500 / 1000 / 1000)  # over 1000 days in all
