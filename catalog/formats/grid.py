@@ -21,7 +21,7 @@ from sercat.models.errors import InputError
 
 HEAD_ROWS = 500
 _DOUBTFUL_STARTS = (*COMMENT_MARKS, "-", "–", "—", "=", "_")
-_CHUNK_CELLS = 20_000
+_CHUNK_ROWS = 256  # few enough to be freed before they set off the garbage collector
 _SCALE = re.compile(r"[x×]?\s*(?:1(?:\.0+)?e|10\^)[+-]?[0-9]+", re.IGNORECASE)
 _QUALIFIER = re.compile(r"eff(?:ective)?\.?|[x×]\s*[0-9].*", re.IGNORECASE)
 
@@ -167,12 +167,14 @@ class _Body:
         grid, width = self.grid, len(self.raw_header)
         lines = [np.empty(0, np.intp)]
         parts: list[list[Column]] = [[np.empty(0, TEXT)] for _ in range(width)]
-        while chunk := list(islice(rows, _CHUNK_CELLS // width)):
+        cells = 0
+        while chunk := list(islice(rows, _CHUNK_ROWS)):
+            cells += len(chunk) * width
+            require_at_most(grid.file, cells, MAX_CELLS, "cells")
             chunk_lines, columns = self._chunk(chunk)
             lines.append(chunk_lines)
             for part, column in zip(parts, columns, strict=True):
                 part.append(column)
-            require_at_most(grid.file, len(lines) * _CHUNK_CELLS, MAX_CELLS, "cells")
         grid.lines = np.concatenate(lines)
         grid.columns = [np.concatenate(parts.pop(0)) for _ in range(width)]
 
