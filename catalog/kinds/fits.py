@@ -65,8 +65,11 @@ def _settle_bendel(draft: Draft) -> Mask:
     draft.refuse(bendel & (draft.text("particle") == "heavy-ion"), "particle", "{value} has no Bendel curve")
     draft.refuse(bendel & (draft.numbers("onset") <= 0), "onset", "{value} must be above zero for a Bendel curve")
     if "bendel_b_MeV" in draft.columns:
+        from sercat.models.statistics.bendel import limiting_sigma_cm2  # here, since it loads scipy
+
+        a_MeV = np.where(bendel, draft.numbers("onset"), np.nan)
         with np.errstate(over="ignore"):
-            limit_cm2 = 1e-12 * (draft.numbers("bendel_b_MeV") / np.where(bendel, draft.numbers("onset"), np.nan)) ** 14
+            limit_cm2 = limiting_sigma_cm2(a_MeV, draft.numbers("bendel_b_MeV"))
         draft.fill("sigma_sat_cm2_per_bit", limit_cm2, "bendel_b_MeV")
     return np.asarray(bendel)
 

@@ -14,7 +14,6 @@ from sercat.catalog.hashing import canonical_json
 from sercat.models.arrays import Floats, Indices, Mask
 
 Column = NDArray[Any]
-Cell = float | str | None
 
 TEXT = np.dtypes.StringDType()
 NOTE_PREFIX = "note:"

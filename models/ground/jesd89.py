@@ -14,7 +14,6 @@ from sercat.models.errors import require_range
 Solar = Literal["min", "mid", "max"]
 
 SEA_LEVEL_DEPTH_G_CM2 = 1033.2
-NEW_YORK_CUTOFF_GV = 2.08
 ENERGY_GRID_MEV = np.geomspace(0.1, 1e5, 601)
 
 _ATTENUATION_G_CM2 = 131.3

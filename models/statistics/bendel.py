@@ -6,7 +6,6 @@ not opened: the formula is second-hand, and agrees with an independent public im
 """
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +20,11 @@ LOWEST_THRESHOLD_MEV = 0.1
 _SLICES = {1: (2,), 2: (31, 2)}
 
 
+def limiting_sigma_cm2(a_MeV: ArrayLike, b_MeV: ArrayLike = ONE_PARAMETER_B_MEV) -> Floats:
+    """The cross section that the curve approaches at high energy."""
+    return np.asarray(1e-12 * np.divide(b_MeV, a_MeV) ** 14)
+
+
 @dataclass(frozen=True)
 class Bendel:
     """`onset` is Bendel's A, in MeV."""
@@ -31,10 +35,6 @@ class Bendel:
     def __post_init__(self) -> None:
         if not (np.all(np.isfinite(self.parameters)) and self.parameters.min() > 0):
             raise InputError(f"a Bendel curve needs A and its limiting cross section above zero, not {self}")
-
-    @classmethod
-    def from_a_and_b(cls, a_MeV: float, b_MeV: float = ONE_PARAMETER_B_MEV) -> Self:
-        return cls(1e-12 * (b_MeV / a_MeV) ** 14, a_MeV)
 
     @property
     def b_MeV(self) -> float:
@@ -71,7 +71,7 @@ class BendelFit:
 def _parameters(points: Floats) -> Floats:
     """From the coordinates ln(A) and, if it is free, ln(sigma_sat)."""
     onset = np.exp(points[:, 0])
-    sigma_sat = np.exp(points[:, 1]) if points.shape[1] == 2 else 1e-12 * (ONE_PARAMETER_B_MEV / onset) ** 14
+    sigma_sat = np.exp(points[:, 1]) if points.shape[1] == 2 else limiting_sigma_cm2(onset)
     return np.column_stack([sigma_sat, onset])
 
 
