@@ -1,0 +1,1 @@
+"""Nuclear reactions of neutrons and protons on light nuclei, event by event."""
