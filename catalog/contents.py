@@ -10,6 +10,7 @@ from sercat.catalog.formats import writer
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.store.database import Database, Row
 from sercat.catalog.store.originals import load_original
+from sercat.catalog.structures.rows import toml_text
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
@@ -112,14 +113,18 @@ def table_bytes(dataset: Dataset, labels: dict[str, str], xlsx: bool = False) ->
 
 def export(database: Database, ref: str, path: Path | None, original: bool) -> bytes:
     suffix = path.suffix.lower() if path else ""
-    if not original and suffix not in ("", ".csv", ".txt", ".xlsx"):
+    if not original and suffix not in ("", ".csv", ".txt", ".xlsx", ".toml"):
         raise InputError(f"cannot export as {suffix}: give -o a name that ends in .csv or .xlsx")
     dataset = _find_dataset(database, ref)
+    if not original and suffix == ".toml" and dataset.record.kind != "structure":
+        raise InputError("only a structure exports as .toml: give -o a name that ends in .csv or .xlsx")
     if not original:
         labels = datasets.labels_to_export(dataset.record)
         (marks,) = database.query("SELECT retracted, retracted_why FROM datasets WHERE uid = ?", dataset.record.uid)
         if marks["retracted"]:
             labels["RETRACTED"] = re.sub(r"[,;]", " ", marks["retracted_why"] or "it rests on retracted data")
+        if suffix == ".toml":
+            return "\n".join([*writer.label_lines(labels), toml_text(dataset.table)]).encode()
         return table_bytes(dataset, labels, xlsx=suffix == ".xlsx")
     files = database.query("SELECT * FROM import_records WHERE uid = ? ORDER BY imported_at", dataset.record.uid)
     if not files:

@@ -20,7 +20,7 @@ from sercat.models.errors import InputError
 
 @dataclass(frozen=True)
 class Input:
-    """Marks a field as an input dataset. The field's name is its role."""
+    """Marks a field as an input dataset. The field's name is its role, and a tuple takes several."""
 
     kind: str
 
@@ -28,10 +28,15 @@ class Input:
 Counts = Annotated[InstanceOf[Dataset], Input("counts"), Field(description="Beam runs.")]
 Fits = Annotated[InstanceOf[Dataset], Input("fits"), Field(description="Cross-section curves.")]
 Spectrum = Annotated[InstanceOf[Dataset], Input("spectrum"), Field(description="The environment.")]
+Structure = Annotated[InstanceOf[Dataset], Input("structure"), Field(description="The layers and the cell.")]
+SimulatedResponse = Annotated[
+    InstanceOf[Dataset], Input("response"), Field(description="Cross section against energy and critical charge.")
+]
 OptionalCounts = Annotated[InstanceOf[Dataset] | None, Input("counts")]
 OptionalFits = Annotated[InstanceOf[Dataset] | None, Input("fits")]
 Device = Annotated[str | None, Field(description="Only this device.")]
 Confidence = Annotated[float, Field(ge=0.5, le=0.999999, description="Level of the two-sided intervals.")]
+Seed = Annotated[int, Field(ge=0, le=2**63 - 1, description="Of the random numbers.")]
 FluenceError = Annotated[
     float | None, Field(ge=0, le=100, description="Standard error of each fluence, in place of the data's own.")
 ]
@@ -113,6 +118,10 @@ class Method(BaseModel):
         return {name: spec for name, spec in cls.model_fields.items() if name != "linked"}
 
     @classmethod
+    def repeats(cls, name: str) -> bool:
+        return name in cls.model_fields and get_origin(cls.model_fields[name].annotation) is tuple
+
+    @classmethod
     def require_options(cls, names: list[str]) -> None:
         known = cls.option_fields()
         for name in names:
@@ -127,8 +136,7 @@ class Method(BaseModel):
 
     @classmethod
     def configured(cls, values: Mapping[str, Any]) -> Self:
-        repeatable = {name for name, spec in cls.model_fields.items() if get_origin(spec.annotation) is tuple}
-        values = {n: [v] if n in repeatable and not isinstance(v, list | tuple) else v for n, v in values.items()}
+        values = {n: [v] if cls.repeats(n) and not isinstance(v, list | tuple) else v for n, v in values.items()}
         try:
             return cls(**values)
         except ValidationError as failure:
@@ -150,8 +158,13 @@ class Method(BaseModel):
         return self.model_dump(mode="json", exclude={"linked", *self.input_kinds()})
 
     def inputs(self) -> dict[tuple[str, str], Dataset]:
-        """By role, and by the name under which a row asked for it."""
-        named = {(role, ""): getattr(self, role) for role in self.input_kinds() if getattr(self, role) is not None}
+        """By role, and by the name under which a row asked for it, or its place among several."""
+        named: dict[tuple[str, str], Dataset] = {}
+        for role in self.input_kinds():
+            if self.repeats(role):
+                named |= {(role, f"{place:04d}"): dataset for place, dataset in enumerate(getattr(self, role), 1)}
+            elif getattr(self, role) is not None:
+                named[role, ""] = getattr(self, role)
         return named | {(self.linked_role, name): spectrum for name, spectrum in self.linked.items()}
 
     def default_name(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -14,11 +15,13 @@ from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.inputs.curves import curves_of
 from sercat.catalog.inputs.nucleons import is_thermal
 from sercat.catalog.method import option_name
+from sercat.catalog.methods.neutron_response import ENERGY_GRID_MEV
 from sercat.catalog.methods.upper_bound import has_nothing_to_fit
 from sercat.catalog.running import Outcome
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
+from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_FAST_MEV
 from sercat.models.space.irpp import Volume
 from sercat.models.statistics.weibull_fit import MIN_POINTS
 
@@ -32,6 +35,8 @@ class Settings:
     funnel_um: float = 0.0
     area_cm2: float | None = None
     fluence_error_percent: float | None = None
+    structure: str | Path | None = None
+    response: str | Path | None = None
     protons_as_neutrons: bool = False
     alpha_flux_per_cm2_h: float | None = None
     thermal_flux_per_cm2_h: float | None = None
@@ -45,6 +50,8 @@ class Settings:
         for name in ("depth_um", "area_cm2", "alpha_flux_per_cm2_h", "thermal_flux_per_cm2_h"):
             if (value := getattr(settings, name)) is not None and not value > 0:
                 raise InputError(f"{option_name(name)} {value}: should be greater than 0")
+        if settings.structure and settings.response:
+            raise InputError("give either --structure, whose response is then computed, or --response")
         return settings
 
 
@@ -55,9 +62,14 @@ class Qualification:
     settings: Settings
     runs: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
+    attempted: set[str] = field(default_factory=set)
+    responses: set[str] = field(default_factory=set)  # the runs that made one
 
     def __post_init__(self) -> None:
         self.groups: list[BeamRuns] = beam_run_groups(self.counts, self.settings.device)
+        for kind in ("structure", "response"):
+            if ref := getattr(self.settings, kind):  # a mistake in it stops everything, before any work
+                importing.resolve(self.workspace, ref, kind)
 
     @property
     def devices(self) -> list[str]:
@@ -69,6 +81,7 @@ class Qualification:
             options |= {"device": self.settings.device, "confidence": self.settings.confidence}
             if method != "cross-sections":
                 options["fluence_error_percent"] = self.settings.fluence_error_percent
+        self.attempted.add(method)
         configured = running.configure(self.workspace, method, options)
         try:
             outcome = running.execute(self.workspace, configured)
@@ -91,6 +104,24 @@ class Qualification:
             outcomes.append(self._attempt("irpp", **options, depth_at_most_width=True))
         return outcomes
 
+    def _rate_by_response(self, groups: list[BeamRuns], spectrum: Dataset) -> list[Outcome | None]:
+        """A structure is simulated from each side that was tested, at the usual energies and those of the beams."""
+        options = {"counts": self.counts, "spectrum": spectrum}
+        if self.settings.response:
+            return [self._attempt("one-shot", response=self.settings.response, **options)]
+        if not self.settings.structure or spectra.particle_of(spectrum) != "neutron":
+            return []
+        tested = {x for group in groups for x in group.x.tolist() if LOWEST_FAST_MEV <= x <= HIGHEST_MEV}
+        energies = sorted({*ENERGY_GRID_MEV, *tested}) if tested - {*ENERGY_GRID_MEV} else None
+        outcomes = []
+        for side in sorted({group.subject.side or "front" for group in groups}):
+            if made := self._attempt(
+                "neutron-response", structure=self.settings.structure, energy_MeV=energies, side=side
+            ):
+                self.responses.add(made.run)
+                outcomes.append(self._attempt("one-shot", response=made.outputs["response"], side=side, **options))
+        return outcomes
+
     def _rate_nucleons(self, fitted: list[Dataset], spectrum: Dataset) -> list[Outcome | None]:
         particle = spectra.particle_of(spectrum)
         stand_in = self.settings.protons_as_neutrons and particle == "neutron"
@@ -104,6 +135,8 @@ class Qualification:
         ]
         if any(group.is_broad.any() or group.subject.particle != particle for group in groups):
             outcomes.append(self._attempt("fold", counts=self.counts, **options))
+        if own := [group for group in groups if group.subject.particle == particle]:
+            outcomes += self._rate_by_response(own, spectrum)
         return [*outcomes, self._attempt("step", counts=self.counts, **options)] if groups else []
 
     def _fit(self) -> dict[str, Dataset]:
@@ -183,7 +216,9 @@ class Qualification:
         for spectrum in given:
             self._rate_in(spectrum, fitted)
         self._rate_stated_fluxes({str(s.record.environment): spectra.particle_of(s) == "neutron" for s in given})
-        if len(self.runs) == before:
+        if (self.settings.structure or self.settings.response) and "one-shot" not in self.attempted:
+            self.refusals.append("one-shot was not run: it needs neutron runs and a neutron spectrum")
+        if self.responses.issuperset(self.runs[before:]):
             raise InputError(
                 "\n".join([f"no method gives a rate for {self.counts.name} in these spectra:", *self.refusals])
             )

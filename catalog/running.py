@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sercat._version import __version__
-from sercat.catalog import importing
+from sercat.catalog import importing, progress
 from sercat.catalog.datasets import Dataset, require_name
 from sercat.catalog.hashing import ID_LENGTH, code_fingerprint, digest
 from sercat.catalog.kinds.table import Table
@@ -33,7 +33,7 @@ class Outcome:
 
 @cache
 def _packages() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "duckdb")}
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "duckdb")}
     return {"sercat": __version__, "python": platform.python_version(), **libraries}
 
 
@@ -85,6 +85,19 @@ def estimate_rows(run: str, result: Result) -> list[Row]:
     return [_estimate_row(run, number, estimate) for number, estimate in enumerate(result.estimates, 1)]
 
 
+def _found(workspace: Workspace, ref: object, role: str, kind: str) -> object:
+    if isinstance(ref, Dataset) and ref.record.kind != kind:
+        raise InputError(f"{option_name(role)}: {ref.name} is of the kind {ref.record.kind}, where {kind} is needed")
+    if not isinstance(ref, str | Path):
+        return ref
+    try:
+        return importing.resolve(workspace, ref, kind)
+    except InputError as error:
+        is_of_file = importing.is_file(str(ref))
+        advice = f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
+        raise InputError(f"{'' if is_of_file else option_name(role) + ': '}{error}{advice}") from error
+
+
 def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Method:
     """The method with its datasets found and its parameters checked."""
     method = method_named(name)
@@ -96,15 +109,10 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
     }
     method.require_options(list(values))
     for role, kind in method.input_kinds().items():
-        if isinstance(values.get(role), str | Path):
-            try:
-                values[role] = importing.resolve(workspace, values[role], kind)
-            except InputError as error:
-                is_of_file = importing.is_file(str(values[role]))
-                advice = (
-                    f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
-                )
-                raise InputError(f"{'' if is_of_file else option_name(role) + ': '}{error}{advice}") from error
+        if method.repeats(role) and isinstance(values.get(role), list | tuple):
+            values[role] = [_found(workspace, ref, role, kind) for ref in values[role]]
+        elif role in values:
+            values[role] = _found(workspace, values[role], role, kind)
     configured, linked = method.configured(values), {}
     for ref, needed in configured.linked_names().items():
         found = importing.resolve(workspace, ref, "spectrum") if needed else importing.find_named(workspace, ref)
@@ -130,7 +138,8 @@ def _add_output(workspace: Workspace, record: Version, table: Table) -> Dataset:
 def _compute(workspace: Workspace, method: Method, record: Run, links: list[RunInput], name: str | None) -> Outcome:
     names = {role: _output_name(method, name, role) for role in method.yields}
     started = time.perf_counter()
-    result = method.compute()
+    with progress.shown(record.method, workspace.database.notify):
+        result = method.compute()
     record.duration_s = time.perf_counter() - started
     record.warnings = result.all_warnings()
     estimates = estimate_rows(record.run, result)

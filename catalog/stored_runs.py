@@ -30,9 +30,16 @@ class StoredRun:
 
     def method(self, inputs: Mapping[str, Dataset]) -> Method:
         """The method as it was configured, with each input's uid standing for the given dataset."""
-        named = {link.role: inputs[link.uid] for link in self.inputs if not link.alias}
-        linked = {link.alias: inputs[link.uid] for link in self.inputs if link.alias}
-        return method_named(self.record.method).configured({**self.record.parameters, **named, "linked": linked})
+        method = method_named(self.record.method)
+        values: Row = {**self.record.parameters, "linked": {}}
+        for link in sorted(self.inputs, key=lambda link: link.alias):
+            if link.role == method.linked_role:
+                values["linked"][link.alias] = inputs[link.uid]
+            elif method.repeats(link.role):
+                values.setdefault(link.role, []).append(inputs[link.uid])
+            else:
+                values[link.role] = inputs[link.uid]
+        return method.configured(values)
 
 
 def stored_runs(database: Database, runs: Sequence[str]) -> list[StoredRun]:

@@ -3,14 +3,13 @@
 import itertools
 import math
 import time
-import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
 from sercat import seeds
-from sercat.catalog import datasets, importing, limits, running
+from sercat.catalog import datasets, importing, limits, running, toml_files
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.formats.reading import ReadOptions
 from sercat.catalog.hashing import ID_LENGTH, digest
@@ -87,21 +86,7 @@ class Study(_Part):
 
 
 def parse(text: str, file: str) -> Study:
-    try:
-        fields = tomllib.loads(text)
-        limits.require_shallow(file, fields)
-        return Study.model_validate(fields)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{file} is not valid TOML: {error}") from None
-    except RecursionError:
-        raise InputError(f"{file} is past the limit of {limits.MAX_NESTING} levels of nesting: flatten it") from None
-    except ValidationError as failure:
-        problems = (
-            f"{file}, key {'.'.join(str(part + 1 if isinstance(part, int) else part) for part in error['loc'])}: "
-            + ("there is no such key" if error["type"] == "extra_forbidden" else error["msg"].lower())
-            for error in failure.errors()[:5]
-        )
-        raise InputError("\n".join(problems) + ". docs/studies.md describes the format") from None
+    return toml_files.validated(Study, toml_files.parsed(text, file), file, "docs/studies.md")
 
 
 def _read(name_or_file: str) -> tuple[str, str, Path]:
@@ -114,10 +99,7 @@ def _read(name_or_file: str) -> tuple[str, str, Path]:
             f'"{name_or_file}" is no file and no bundled study.{suggestion(name_or_file, bundled)} Those are'
             f" {listed(list(bundled))}"
         )
-    try:
-        return path.stem, limits.read_file(path, limits.MAX_STUDY_BYTES).decode("utf-8-sig"), path.parent
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not UTF-8, as TOML must be: save it so") from None
+    return path.stem, toml_files.decoded(limits.read_file(path, limits.MAX_TOML_BYTES), path.name), path.parent
 
 
 def _load(workspace: Workspace, data: Data, folder: Path) -> Dataset:
@@ -136,6 +118,8 @@ def _choices(
     inputs = method_named(step.method).input_kinds()
 
     def datasets_for(value: Any) -> list[Any]:
+        if isinstance(value, list):  # a repeated option: all of them in one run
+            return [[dataset for item in value for dataset in datasets_for(item)]]
         if not str(value).startswith("$"):
             beside = folder / str(value)
             return [named.get(str(value)) or (beside if beside.suffix and beside.is_file() else value)]

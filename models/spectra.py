@@ -14,7 +14,7 @@ _GAUSS_NODES = np.array([0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3)])
 _LOWEST_ENERGY_SHARE = 1e-12  # stands for a bin edge at zero, which has no logarithm
 
 
-def _power_law_between(x: Floats, x0: Floats, x1: Floats, y0: Floats, y1: Floats) -> Floats:
+def power_law_between(x: Floats, x0: Floats, x1: Floats, y0: Floats, y1: Floats) -> Floats:
     """Interpolate as a power law, and linearly where a zero rules that out."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         power_law = y0 * (y1 / y0) ** (np.log(x / x0) / np.log(x1 / x0))
@@ -64,7 +64,7 @@ class EnergySpectrum:
         energy = np.asarray(energy_MeV, float)
         i = np.clip(np.searchsorted(self.low_MeV, energy, side="right") - 1, 0, None)
         low, high = self.low_MeV[i], self.high_MeV[i]
-        flux = _power_law_between(energy, low, high, self.flux_at_low[i], self.flux_at_high[i])
+        flux = power_law_between(energy, low, high, self.flux_at_low[i], self.flux_at_high[i])
         return np.where((energy >= low) & (energy <= high), flux, 0.0)
 
     def quadrature(
@@ -103,5 +103,5 @@ class LetSpectrum:
         wanted = np.asarray(let_MeV_cm2_mg, float)
         let = np.clip(wanted, grid[0], grid[-1])
         i = np.clip(np.searchsorted(grid, let) - 1, 0, grid.size - 2)
-        inside = _power_law_between(let, grid[i], grid[i + 1], flux[i], flux[i + 1])
+        inside = power_law_between(let, grid[i], grid[i + 1], flux[i], flux[i + 1])
         return np.where(wanted > grid[-1], 0.0, inside)

@@ -80,7 +80,8 @@ class Evidence:
         commands = []
         for version in self.versions.values():
             if version["file_name"] and not (
-                version["name"] in seeds.datasets() and version["file_name"] == f"{version['name']}.csv"
+                version["name"] in seeds.datasets()
+                and version["file_name"] == seeds.datasets()[version["name"]].file.name
             ):
                 words = ["sercat", "import", version["kind"], version["file_name"], "--name", version["name"]]
                 for option, value in version["options"].items():
@@ -99,7 +100,7 @@ class Evidence:
         fields = self.methods[run["method"]].model_fields
         words = ["sercat", "run", run["method"]]
         for link in run["inputs"]:
-            if not link["alias"]:
+            if link["role"] != self.methods[run["method"]].linked_role:
                 words += [option_name(link["role"]), self.versions[link["uid"]]["ref"]]
         for name, value in run["parameters"].items():
             if name in fields and (tuple(value) if isinstance(value, list) else value) == fields[name].default:
@@ -136,7 +137,7 @@ def gather(
     by_id = {run["run"]: run for run in runs}
     for run in runs:
         run |= {"inputs": [], "outputs": [], "marks": marks_of(run)}
-    for link in database.query(f"SELECT * FROM input_records WHERE run IN {AMONG} ORDER BY role", wanted):
+    for link in database.query(f"SELECT * FROM input_records WHERE run IN {AMONG} ORDER BY role, alias", wanted):
         by_id[link["run"]]["inputs"].append(link)
     for made in database.query(f"SELECT * FROM dataset_versions WHERE made_by IN {AMONG} ORDER BY created_at", wanted):
         by_id[made["made_by"]]["outputs"].append(made["uid"])

@@ -20,7 +20,7 @@ from sercat.models.arrays import Floats
 from sercat.models.statistics.interval import Interval
 
 FULL_WIDTH_IN, HALF_WIDTH_IN = 6.9, 3.4
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#8c6d00", "#444444")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#8c6d00", "#444444")
 _MARKERS = "osD^vPX*p<>"
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
@@ -47,7 +47,7 @@ class _Drawing:
 
 
 @contextmanager
-def _drawing(width_in: float, height_in: float) -> Iterator[_Drawing]:
+def new_drawing(width_in: float, height_in: float) -> Iterator[_Drawing]:
     # The viewer's fonts draw the text, so a glyph that matplotlib lacks is no fault.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
         figure = Figure(figsize=(width_in, height_in), layout="constrained")
@@ -58,7 +58,7 @@ def _drawing(width_in: float, height_in: float) -> Iterator[_Drawing]:
     drawing.uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _label(text: object, length: int = 48) -> str:
+def plain_label(text: object, length: int = 48) -> str:
     return "".join(c if c.isprintable() else " " for c in shortened(str(text), length))
 
 
@@ -79,10 +79,10 @@ def _log_scale(axes: Axes, which: str, values: Sequence[float] | Floats) -> None
 
 
 def _style(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
 
 
-def _legend(axes: Axes, columns: int) -> None:
+def add_legend(axes: Axes, columns: int) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if handles:
         axes.figure.legend(
@@ -115,16 +115,16 @@ class FittedCurve:
 def cross_section_plot(
     points: list[Point], curve: FittedCurve | None, labels: tuple[str, str], log_x: bool, wide: bool
 ) -> str:
-    with _drawing(*((FULL_WIDTH_IN, 2.9) if wide else (HALF_WIDTH_IN, 2.5))) as drawing:
+    with new_drawing(*((FULL_WIDTH_IN, 2.9) if wide else (HALF_WIDTH_IN, 2.5))) as drawing:
         axes = drawing.axes
         heights = [bound for point in points for bound in vars(point.sigma).values() if bound]
         if curve:
-            axes.plot(curve.x, np.maximum(curve.sigma, 1e-300), color=_COLOURS[0], label="fit")
+            axes.plot(curve.x, np.maximum(curve.sigma, 1e-300), color=COLOURS[0], label="fit")
             if curve.band:
                 axes.fill_between(
                     curve.x,
                     *np.maximum(curve.band, 1e-300),
-                    color=_COLOURS[0],
+                    color=COLOURS[0],
                     alpha=0.18,
                     lw=0,
                     label=curve.band_label,
@@ -148,14 +148,14 @@ def cross_section_plot(
         if limits := [
             (point.x, point.sigma.upper) for point in points if point.sigma.value is None and point.sigma.upper
         ]:
-            axes.plot(*zip(*limits, strict=True), "v", color=_COLOURS[1], label="upper limit")
+            axes.plot(*zip(*limits, strict=True), "v", color=COLOURS[1], label="upper limit")
         _log_scale(axes, "y", heights)
         if log_x:
             _log_scale(axes, "x", [*(point.x for point in points), *(curve.x if curve else ())])
         else:
             axes.set_xlim(left=0)
         axes.set(xlabel=labels[0], ylabel=labels[1])
-        _legend(axes, 5 if wide else 4)
+        add_legend(axes, 5 if wide else 4)
     return drawing.uri
 
 
@@ -163,19 +163,19 @@ def lines_plot(
     series: Mapping[str, tuple[Sequence[Any], Sequence[float]]], labels: tuple[str, str], log: str, wide: bool = True
 ) -> str:
     """Lines with markers where the points are few. Text on the x axis makes categories, without lines."""
-    with _drawing(*((FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3))) as drawing:
+    with new_drawing(*((FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3))) as drawing:
         axes = drawing.axes
         categories = any(isinstance(x, str) for xs, _ in series.values() for x in xs)
         for index, (name, (xs, ys)) in enumerate(series.items()):
             style: dict[str, Any] = _style(index) | ({"marker": ""} if len(xs) > 40 and not categories else {})
             dash = "" if categories else _DASHES[index % len(_DASHES)]
-            positions = [_label(x, 18) for x in xs] if categories else xs
-            axes.plot(positions, ys, linestyle=dash, lw=1.2, label=_label(name).lstrip("_"), **style)
+            positions = [plain_label(x, 18) for x in xs] if categories else xs
+            axes.plot(positions, ys, linestyle=dash, lw=1.2, label=plain_label(name).lstrip("_"), **style)
         for position, which in enumerate("xy"):
             if which in log and not (categories and which == "x"):
                 _log_scale(axes, which, [value for pair in series.values() for value in pair[position]])
-        axes.set(xlabel=_label(labels[0], 70), ylabel=_label(labels[1], 40))
-        _legend(axes, 3)
+        axes.set(xlabel=plain_label(labels[0], 70), ylabel=plain_label(labels[1], 40))
+        add_legend(axes, 3)
     return drawing.uri
 
 
@@ -190,7 +190,7 @@ def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None =
     """One line a case, on a logarithmic axis, with a line for a limit or for agreement."""
     rows, names = (list(dict.fromkeys(getattr(dot, part) for dot in dots)) for part in ("row", "series"))
     shared = len(dots) > len(rows)
-    with _drawing(FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if shared else 0.21)) as drawing:
+    with new_drawing(FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if shared else 0.21)) as drawing:
         axes = drawing.axes
         for index, name in enumerate(names):
             offset = (index - (len(names) - 1) / 2) * min(0.22, 0.7 / len(names)) * shared
@@ -205,7 +205,7 @@ def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None =
                     linestyle="",
                     lw=1,
                     capsize=2,
-                    label=_label(name).lstrip("_"),
+                    label=plain_label(name).lstrip("_"),
                     **_style(index),
                 )
         if limits := [
@@ -218,7 +218,7 @@ def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None =
             axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
         bounds = [bound for dot in dots for bound in vars(dot.interval).values() if bound]
         _log_scale(axes, "x", [*bounds, *(line[:1] if line else ())])
-        axes.set_yticks(range(len(rows)), [_label(row, 56) for row in rows])
+        axes.set_yticks(range(len(rows)), [plain_label(row, 56) for row in rows])
         axes.set(xlabel=axis_label, ylim=(len(rows) - 0.4, -0.6))
-        _legend(axes, 4)
+        add_legend(axes, 4)
     return drawing.uri

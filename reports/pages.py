@@ -16,7 +16,7 @@ from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
-from sercat.reports import beam_data, figures, rates, verdicts
+from sercat.reports import beam_data, figures, rates, responses, structures, verdicts
 from sercat.reports.evidence import Evidence, gather
 from sercat.reports.tables import Grid, grid
 
@@ -37,13 +37,15 @@ class Page:
     uids: list[str]
 
 
-def _page(template: str, subject: str, evidence: Evidence, **context: Any) -> Page:
+def _page(template: str, subject: str, evidence: Evidence, shows_responses: bool = True, **context: Any) -> Page:
     campaigns = beam_data.campaigns(evidence)
     shared = {
         "evidence": evidence,
         "campaigns": campaigns,
         "curve_plots": beam_data.plots(campaigns),
         "environments": rates.environments(evidence),
+        "structures": structures.drawn(evidence),
+        "responses": responses.drawn(evidence) if shows_responses else [],
     }
     return Page(template, subject, shared | context, [run["run"] for run in evidence.runs], list(evidence.versions))
 
@@ -150,6 +152,7 @@ def study_page(database: Database, name: str) -> Page:
         "study.html",
         f"study {record.name}",
         evidence,
+        shows_responses=study.all_rates,
         title=study.title or record.name,
         study=study,
         command=command,

@@ -22,7 +22,11 @@ def _files(folder: Traversable, suffix: str) -> dict[str, Traversable]:
 def datasets() -> dict[str, Seed]:
     """A seed's kind is the name of its folder."""
     folders = sorted((folder for folder in files(__name__).iterdir() if folder.is_dir()), key=lambda f: f.name)
-    return {name: Seed(name, f.name, file) for f in folders for name, file in _files(f, ".csv").items()}
+    return {
+        name: Seed(name, folder.name, file)
+        for folder in folders
+        for name, file in _files(folder, ".toml" if folder.name == "structure" else ".csv").items()
+    }
 
 
 def studies() -> dict[str, Traversable]:

@@ -21,7 +21,7 @@ from sercat.catalog.store.transfer import fetch
 from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid, with_ancestors
 from sercat.models.errors import CatalogError
 
-_DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".let", ".dlt", ".flx", ".tfx"}
+_DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".let", ".dlt", ".flx", ".tfx", ".toml", ".out", ".gz"}
 _MEDIA_TYPES = {".csv": "text/csv", ".json": "application/json", ".txt": "text/plain"}
 _ESTIMATE_COLUMNS = (
     "estimate",

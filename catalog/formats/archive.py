@@ -1,12 +1,13 @@
-"""Zip archives from elsewhere, opened within limits and never unpacked to disk."""
+"""Zip and gzip archives from elsewhere, opened within limits and never unpacked to disk."""
 
+import gzip
 import io
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sercat.catalog.limits import MAX_ARCHIVE_MEMBERS, MAX_UNPACKED_BYTES, require_at_most
+from sercat.catalog.limits import MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, require_at_most
 from sercat.models.errors import InputError
 
 
@@ -23,3 +24,18 @@ def open_archive(data: bytes, file: str) -> Iterator[zipfile.ZipFile]:
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise InputError(f"{file} is damaged, or is no zip archive ({error}): get a fresh copy") from error
+
+
+def gunzipped(data: bytes, file: str) -> bytes:
+    """Anything that is not gzip comes back as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    parts: list[bytes] = []
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            while part := stream.read(1 << 24):
+                parts.append(part)
+                require_at_most(file, sum(map(len, parts)), MAX_FILE_BYTES, "bytes when unpacked")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{file} is a damaged gzip file ({error}). Copy it again") from None
+    return b"".join(parts)

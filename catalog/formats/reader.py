@@ -3,7 +3,8 @@
 import re
 from typing import Protocol
 
-from sercat.catalog.formats import creme96, omere, parma, spenvis, table
+from sercat.catalog.formats import creme96, geant4, omere, parma, phits, spenvis, structure_toml, table
+from sercat.catalog.formats.archive import gunzipped
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.text import require_table_size
 from sercat.catalog.kinds.fields import Kind
@@ -16,18 +17,20 @@ class Format(Protocol):
 
 
 # Formats of their own, by the kind that they hold. Everything else is a table.
-FORMATS: dict[str, tuple[Format, ...]] = {"spectrum": (creme96, omere, parma, spenvis)}
+FORMATS: dict[str, tuple[Format, ...]] = {"spectrum": (creme96, omere, parma, spenvis), "structure": (structure_toml,)}
+_TALLIES: tuple[Format, ...] = (phits, geant4)  # these refuse by name what they cannot give
 
 _SAVE_AS_TABLE = "Open it in a spreadsheet program, and save the table as XLSX or CSV"
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": f"an old .xls workbook, or one locked with a password. {_SAVE_AS_TABLE}",
     b"%PDF": "a PDF. Copy its table into a spreadsheet, and save that as XLSX or CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"\x1f\x8b": "compressed twice with gzip. Unpack it first",
 }
 _MARKUP = re.compile(r"\s*(<(!doctype|!--|html|head|body|table|meta|\?xml)|mime-version:)", re.IGNORECASE)
 
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
+    data = gunzipped(data, file)
     head = data[:8192].replace(b"\0", b"").decode("ascii", errors="ignore")
     for signature, problem in _NOT_TABLES.items():
         if data.startswith(signature):
@@ -39,7 +42,7 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
         )
     if not data.startswith(b"PK\x03\x04"):  # a workbook's limits are checked as it is unpacked
         require_table_size(data, file)
-    for own_format in FORMATS.get(kind.name, ()):
+    for own_format in (*_TALLIES, *FORMATS.get(kind.name, ())):
         if own_format.recognises(head):
             return own_format.read(data, file, kind, options)
     if creme96.recognises(head) or omere.recognises(head):

@@ -1,6 +1,5 @@
 """The one reader of tables, whether delimited text or a workbook."""
 
-import re
 from itertools import islice
 
 from sercat.catalog.formats import text, xlsx
@@ -70,23 +69,10 @@ def _workbook_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> 
     return grid
 
 
-def _labels(grid: Grid) -> dict[str, str]:
-    """What the lines above the header state, as `# source: ...`, or mark in capitals."""
-    labels = {}
-    for aside in grid.set_aside:
-        if aside.line < grid.lines[0]:
-            if stated := text.LABEL_LINE.fullmatch(aside.text):
-                labels[re.sub("[ -]", "_", stated[1].lower()).replace("license", "licence")] = stated[2]
-            if "SECOND-HAND" in aside.text:
-                labels.setdefault("second_hand", "true")
-            if "SYNTHETIC" in aside.text:
-                labels.setdefault("origin", "synthetic")
-    return labels
-
-
 def reading_of(format_name: str, grid: Grid, kind: Kind, options: ReadOptions) -> Reading:
     draft, columns = parse_grid(grid, kind, options)
-    return Reading(format_name, draft, columns, grid.set_aside, _labels(grid))
+    labels = text.labels_in(aside.text for aside in grid.set_aside if aside.line < grid.lines[0])
+    return Reading(format_name, draft, columns, grid.set_aside, labels)
 
 
 def read_grid_of(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sercat.catalog.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS, require_at_most
 from sercat.models.errors import InputError
@@ -30,6 +30,19 @@ _BYTE_ORDER_MARKS = {
 _UTF8_LETTER = rb"[\xc2-\xc5][\x80-\xbf]"
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _ENCODING_ADVICE = "Give --encoding (cp1252, cp1251, shift_jis, gbk, ...), or save the file as UTF-8"
+
+
+def labels_in(comments: Iterable[str]) -> dict[str, str]:
+    """What a file's opening lines state, as `# source: ...`, or mark in capitals."""
+    labels = {}
+    for comment in comments:
+        if stated := LABEL_LINE.fullmatch(comment):
+            labels[re.sub("[ -]", "_", stated[1].lower()).replace("license", "licence")] = stated[2]
+        if "SECOND-HAND" in comment:
+            labels.setdefault("second_hand", "true")
+        if "SYNTHETIC" in comment:
+            labels.setdefault("origin", "synthetic")
+    return labels
 
 
 def _first_bad_line(data: bytes, encoding: str) -> int | None:

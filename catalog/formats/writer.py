@@ -48,13 +48,13 @@ def table_rows(table: Table, names: Sequence[str]) -> Iterator[tuple[str | float
         yield from zip(*columns, strict=True)
 
 
-def _label_lines(labels: Mapping[str, str]) -> list[str]:
+def label_lines(labels: Mapping[str, str]) -> list[str]:
     return [f"# {name}: {' '.join(value.split())}" for name, value in labels.items()]
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], labels: Mapping[str, str] | None = None) -> str:
     out = io.StringIO()
-    for line in _label_lines(labels or {}):
+    for line in label_lines(labels or {}):
         splits_into_formula = re.search(r'[,;]\s*[=+\-@"]', line)
         out.write('"' + line.replace('"', '""') + '"\n' if splits_into_formula else line + "\n")
     writer = csv.writer(out, lineterminator="\n")
@@ -79,7 +79,7 @@ def xlsx_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], labels: 
 
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("data")
-    for line in _label_lines(labels):
+    for line in label_lines(labels):
         sheet.append([cell_of(line)])
     sheet.append([cell_of(name) for name in header])
     for number, row in enumerate(rows, len(labels) + 2):

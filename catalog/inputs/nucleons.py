@@ -1,5 +1,6 @@
 """What the methods for neutrons and protons share."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs.beam_runs import BeamRuns
-from sercat.catalog.inputs.spectra import in_environment, particle_of
+from sercat.catalog.inputs.spectra import energy_shape, in_environment, particle_of
 from sercat.catalog.results import Estimate, rate_estimate
 from sercat.models.arrays import Mask
 from sercat.models.errors import InputError
+from sercat.models.spectra import EnergySpectrum
 from sercat.models.units import SECONDS_PER_DAY
 
 THERMAL_MEV = 1e-6  # just above the cadmium cutoff
@@ -44,6 +46,25 @@ def particles_for(spectrum: Dataset, protons_as_neutrons: bool) -> set[str]:
 
 def beam_label(runs: BeamRuns) -> str:
     return str(runs.first("beam")) if runs.is_broad[0] else f"{runs.x[0]:g} MeV"
+
+
+def beam_spectrum(runs: BeamRuns, linked: Mapping[str, Dataset]) -> EnergySpectrum | None:
+    """The shape of a broad beam, or None for a single energy."""
+    name = str(runs.first("beam"))
+    if not runs.is_broad[0]:
+        if name in linked:
+            raise InputError(
+                f"the run has both an energy and the beam {name}:"
+                " say which energies its fluence counts, with fluence_above_MeV"
+            )
+        return None
+    if name not in linked:
+        raise InputError(
+            f'there is no spectrum "{name}": import the beam\'s with `sercat import spectrum FILE --name {name}`'
+        )
+    if particle_of(linked[name]) != runs.subject.particle:
+        raise InputError(f"the beam {name} is a {particle_of(linked[name])} spectrum, and the particles must match")
+    return energy_shape(linked[name])
 
 
 def single_beam_rate(

@@ -14,7 +14,7 @@ from sercat.models.errors import InputError
 _METHODS_FOR = {
     "heavy-ion": "heavy-ion data need irpp and a LET spectrum",
     "proton": "proton data need fold or step and a proton spectrum, or --protons-as-neutrons",
-    "neutron": "neutron data need fold or step and a neutron spectrum",
+    "neutron": "neutron data need fold, one-shot or step and a neutron spectrum",
     "alpha": "alpha data need flux-rate",
 }
 

@@ -112,6 +112,8 @@ def _rate(words: list[str]) -> Conversion | None:
 
 PURE = _product()
 ENERGY = _product(_MEV_IN)
+CHARGE = _product({"ac": 1e-3, "fc": 1.0, "pc": 1e3})
+BARN = _product({"b": 1.0, "barn": 1.0, "barns": 1.0, "mb": 1e-3})
 LET = _any_of(_product(_MEV_IN, _CM2_IN, per=(_MG_IN,)), _product(_MEV_IN | _SILICON_MEV_IN, per=(_SILICON_MG_CM2_IN,)))
 LET_OR_ENERGY = _any_of(LET, ENERGY)
 FLUENCE = _any_of(_product(per=(_CM2_IN,)), _product({"part": 1.0}, per=(_CM2_IN,)))

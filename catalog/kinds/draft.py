@@ -39,6 +39,9 @@ class Draft:
             self.headers.setdefault(name, self.headers[source])
         self.columns[name] = np.where(self.has(name), self.numbers(name), rounded(values))
 
+    def reorder(self, order: Indices) -> None:
+        self.lines, self.columns = self.lines[order], {name: column[order] for name, column in self.columns.items()}
+
     def place(self, row: int, name: str) -> str:
         header = self.headers.get(name, name)
         if header.startswith("--set "):

@@ -75,18 +75,19 @@ PARTICLE = Field(
         alpha="alpha|alphas|α|a|alphaparticle|alphaparticles",
     ),
 )
+SIDE = Field(
+    "side",
+    "text",
+    "side|irradiation side",
+    choices=spellings(front="front|frontside|top|topside", back="back|backside|bottom|rear"),
+)
 TEST_CONDITIONS = (
     Field("effect", "text", "effect|effect type|see type|event type|error type"),
     Field(
         "vdd_V", "number", "vdd|v dd|v cc|v supply|supply|supply voltage|voltage|bias?|vcore", dimensions.VOLTAGE, "V"
     ),
     Field("temperature_C", "number", "temperature|temp|dut temperature|t j|t case|t?", dimensions.TEMPERATURE, "C"),
-    Field(
-        "side",
-        "text",
-        "side|irradiation side",
-        choices=spellings(front="front|frontside|top|topside", back="back|backside|bottom|rear"),
-    ),
+    SIDE,
     Field("lot", "text", "lot|lot code|wafer lot"),
 )
 BITS = Field(

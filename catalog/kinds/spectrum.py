@@ -68,7 +68,7 @@ def _form(draft: Draft) -> tuple[str, ...]:
 def _check_order(draft: Draft, form: tuple[str, ...]) -> None:
     axis = draft.numbers(form[0])
     if np.all(np.diff(axis) < 0):
-        draft.lines, draft.columns = draft.lines[::-1], {name: c[::-1] for name, c in draft.columns.items()}
+        draft.reorder(np.arange(axis.size)[::-1])
         axis = axis[::-1]
     draft.refuse(np.diff(axis, prepend=-1) <= 0, form[0], "{value} repeats or is out of order. Sort the rows")
     if form[0] == "E_lo_MeV":

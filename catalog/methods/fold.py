@@ -147,7 +147,7 @@ class Fold(Method):
             elif (gap := beams.shape_distance(energy_shape(self.linked[label]), site, low)) > beams.ALIKE_DISTANCE:
                 warnings.append(
                     f"the beam {label} is not like the site's spectrum (their cumulative shares differ by up to"
-                    f" {gap:.0%}), so this rate may be far off. Use step or a fit"
+                    f" {gap:.0%}), so this rate may be far off. Use one-shot, step or a fit"
                 )
             if site.range_MeV[0] > max(low, fold.LOWEST_ENERGY_MEV):
                 raise InputError(

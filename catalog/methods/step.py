@@ -5,7 +5,7 @@ from pydantic import Field
 from sercat.catalog.inputs import nucleons
 from sercat.catalog.inputs.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.inputs.selection import of_particles
-from sercat.catalog.inputs.spectra import energy_shape, energy_spectrum, particle_of
+from sercat.catalog.inputs.spectra import energy_spectrum, particle_of
 from sercat.catalog.method import BEAM_ROLE, Confidence, Counts, Device, FluenceError, Method, Spectrum
 from sercat.catalog.results import Estimate, Result
 from sercat.catalog.wording import numbered
@@ -40,26 +40,13 @@ class Step(Method):
     def _fluence_ratio(self, runs: BeamRuns, warnings: list[str]) -> float:
         """The fluence above the cutoff for each unit of the run's own."""
         label = nucleons.beam_label(runs)
-        if not runs.is_broad[0]:
-            if runs.first("beam") in self.linked:
-                raise InputError(
-                    f"the run has both an energy and the beam {runs.first('beam')}:"
-                    " say which energies its fluence counts, with fluence_above_MeV"
-                )
+        beam = nucleons.beam_spectrum(runs, self.linked)
+        if beam is None:
             if runs.x[0] < beams.STEP_SATURATED_MEV:
                 warnings.append(
                     f"{label} is below 14 MeV, where the cross section has not saturated: the rate is likely too low"
                 )
             return float(runs.x[0] >= self.cutoff_MeV)
-        if label not in self.linked:
-            raise InputError(
-                f'there is no spectrum "{label}": import the beam\'s with `sercat import spectrum FILE --name {label}`'
-            )
-        if particle_of(self.linked[label]) != runs.subject.particle:
-            raise InputError(
-                f"the beam {label} is a {particle_of(self.linked[label])} spectrum, and the particles must match"
-            )
-        beam = energy_shape(self.linked[label])
         if beams.is_soft(beam, self.cutoff_MeV):
             warnings.append(
                 f"{label} is a soft beam, mostly below the cutoff or below 14 MeV, and a step misjudges what such"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sercat.catalog import datasets
+from sercat.catalog import datasets, progress
 from sercat.catalog.contents import require_run
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.hashing import code_fingerprint
@@ -133,7 +133,8 @@ def verify(database: Database, run_text: str | None) -> Row:
         problem = next((damage[uid] for uid in touched if uid in damage), None) or run.damage()
         if problem:
             damage |= {v.uid: f"it rests on {v.ref}: {problem}" for v in run.outputs if v.uid not in damage}
-        outcome = {"status": CORRUPT, "detail": problem} if problem else _recompute(run, contents)
+        with progress.shown(f"{run.record.method} {run.record.run}", database.notify):
+            outcome = {"status": CORRUPT, "detail": problem} if problem else _recompute(run, contents)
         checked.append(
             {"run": run.record.run, "method": run.record.method, "difference": None, "tolerance": None} | outcome
         )

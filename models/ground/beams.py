@@ -10,6 +10,17 @@ STEP_SATURATED_MEV = 14.0  # below this they found the step method far too low
 ALIKE_DISTANCE = 0.3  # spallation beams lie within this `shape_distance` of the ground spectrum; peaked beams do not
 
 
+def counted_flux_per_cm2_s(beam: EnergySpectrum, low_MeV: float, high_MeV: float = np.inf) -> float:
+    """The part of a beam that the facility's fluence counts."""
+    counted = beam.flux_per_cm2_s(low_MeV, high_MeV)
+    if counted <= 0:
+        raise InputError(
+            f"the beam has no flux from {low_MeV:g} to {high_MeV:g} MeV, where its fluence"
+            f" was counted; its spectrum covers {beam.range_MeV[0]:g} to {beam.range_MeV[1]:g} MeV"
+        )
+    return counted
+
+
 def fluence_ratio_above(
     beam: EnergySpectrum, cutoff_MeV: float, counted_low_MeV: float, counted_high_MeV: float = np.inf
 ) -> float:
@@ -19,14 +30,7 @@ def fluence_ratio_above(
     "A terrestrial SER estimation methodology based on simulation coupled with one-time neutron
     irradiation testing".
     """
-    counted = beam.flux_per_cm2_s(counted_low_MeV, counted_high_MeV)
-    if counted <= 0:
-        low, high = beam.range_MeV
-        raise InputError(
-            f"the beam has no flux from {counted_low_MeV:g} to {counted_high_MeV:g} MeV, where its fluence"
-            f" was counted; its spectrum covers {low:g} to {high:g} MeV"
-        )
-    return beam.flux_per_cm2_s(cutoff_MeV) / counted
+    return beam.flux_per_cm2_s(cutoff_MeV) / counted_flux_per_cm2_s(beam, counted_low_MeV, counted_high_MeV)
 
 
 def is_soft(beam: EnergySpectrum, cutoff_MeV: float = STEP_CUTOFF_MEV) -> bool:

@@ -31,7 +31,12 @@ ALPHA = Ion(2, 4.00151)
 @cache
 def _elements() -> dict[str, Ion]:
     listed = {row["symbol"]: Ion(int(row["z"]), float(row["mass_number"])) for row in read_table("cosmic_rays.csv")}
-    return listed | {"H": Ion(1, 1.008)}  # the table's one decimal is too coarse for hydrogen
+    # The table's one decimal is too coarse for hydrogen. B10 is for enriched boron.
+    return listed | {"H": Ion(1, 1.008), "B10": Ion(5, 10.013)}
+
+
+def element_symbol(z: int) -> str:
+    return next((symbol for symbol, known in _elements().items() if known.z == z), f"Z={z}")
 
 
 def element(symbol: str) -> Ion:
@@ -82,10 +87,22 @@ _TABULATED: dict[str, tuple[float, dict[str, float]]] = {
     "polyimide": (1.42, {"C": 22, "H": 10, "N": 2, "O": 5}),
     "air": (1.205e-3, {"N": 0.784, "O": 0.211, "Ar": 0.005}),
 }
+# ASSUMED: round figures for materials that vary from maker to maker. The resin is a bisphenol-A epoxy, C21H24O4.
+ASSUMED_MATERIALS: dict[str, tuple[float, dict[str, float]]] = {
+    "epoxy": (1.2, {"C": 21, "H": 24, "O": 4}),
+    "mold-compound": (1.9, {"C": 21, "H": 24, "O": 50, "Si": 23}),  # 80% silica by mass
+    "fr4": (1.85, {"C": 21, "H": 24, "O": 21, "Si": 8.5}),  # 60% glass by mass, taken as silica
+    "bpsg": (2.3, {"Si": 26, "O": 64, "B": 7.5, "P": 2.5}),  # 4% each of natural boron and phosphorus by mass
+    "silicon-nitride": (3.1, {"Si": 3, "N": 4}),
+    "solder": (11.0, {"Pb": 91.6, "Sn": 8.4}),  # 95% lead by mass
+}
+MATERIAL_NAMES = (*_TABULATED, *ASSUMED_MATERIALS)
 
 
 @cache
 def material(name: str) -> Material:
+    if name in ASSUMED_MATERIALS:
+        return Material.from_formula(name, *ASSUMED_MATERIALS[name])
     if name not in _TABULATED:
-        raise InputError(f'there is no material "{name}": use one of {", ".join(_TABULATED)}, or give its formula')
+        raise InputError(f'there is no material "{name}": use one of {", ".join(MATERIAL_NAMES)}, or give its formula')
     return Material.from_formula(name, *_TABULATED[name], table=name)

@@ -106,7 +106,7 @@ CREATE TABLE input_records (
     PRIMARY KEY (run, role, alias)
 );
 COMMENT ON TABLE input_records IS 'The versions that each run read';
-COMMENT ON COLUMN input_records.alias IS 'The name by which a row of another input asked for it; else empty';
+COMMENT ON COLUMN input_records.alias IS 'The name by which a row of another input asked for it, its place among several, or empty';
 
 CREATE TABLE estimate_records (
     run VARCHAR NOT NULL,
@@ -408,3 +408,114 @@ COMMENT ON COLUMN observations_rows.site IS 'The place, in words';
 COMMENT ON COLUMN observations_rows.shield_mil IS 'Aluminium shielding';
 COMMENT ON COLUMN observations_rows.solar IS 'Solar activity, in words';
 COMMENT ON COLUMN observations_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE structure_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    part VARCHAR NOT NULL,
+    item BIGINT,
+    key VARCHAR NOT NULL,
+    value JSON NOT NULL
+);
+COMMENT ON TABLE structure_rows IS 'One row a key of a structure; a key at its default has none';
+COMMENT ON COLUMN structure_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN structure_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN structure_rows.part IS 'The TOML table, such as layer';
+COMMENT ON COLUMN structure_rows.item IS 'Which of several such tables, from 1';
+COMMENT ON COLUMN structure_rows.key IS 'Its name holds its unit';
+COMMENT ON COLUMN structure_rows.value IS 'A number, a text or a list';
+
+CREATE TABLE reactions_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    particle VARCHAR NOT NULL,
+    target VARCHAR NOT NULL,
+    component VARCHAR NOT NULL,
+    incident_MeV DOUBLE NOT NULL,
+    cross_section_b DOUBLE,
+    event BIGINT NOT NULL,
+    Z BIGINT NOT NULL,
+    A BIGINT NOT NULL,
+    energy_MeV DOUBLE NOT NULL,
+    ux DOUBLE NOT NULL,
+    uy DOUBLE NOT NULL,
+    uz DOUBLE NOT NULL,
+    notes JSON
+);
+COMMENT ON TABLE reactions_rows IS 'One row a product of a reaction, in the laboratory, with the beam along +z';
+COMMENT ON COLUMN reactions_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN reactions_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN reactions_rows.particle IS 'The projectile: neutron or proton';
+COMMENT ON COLUMN reactions_rows.target IS 'The nucleus, such as Si28';
+COMMENT ON COLUMN reactions_rows.component IS 'elastic or nonelastic';
+COMMENT ON COLUMN reactions_rows.incident_MeV IS 'Kinetic energy of the projectile';
+COMMENT ON COLUMN reactions_rows.cross_section_b IS 'Of this component on this target, at this energy';
+COMMENT ON COLUMN reactions_rows.event IS 'Shared by the products of one reaction, within the four columns before the cross section';
+COMMENT ON COLUMN reactions_rows.Z IS 'Charge of the product';
+COMMENT ON COLUMN reactions_rows.A IS 'Its nucleons; 0 for a photon';
+COMMENT ON COLUMN reactions_rows.energy_MeV IS 'Its kinetic energy';
+COMMENT ON COLUMN reactions_rows.ux IS 'Cosine of its direction with x';
+COMMENT ON COLUMN reactions_rows.uy IS 'Cosine of its direction with y';
+COMMENT ON COLUMN reactions_rows.uz IS 'Cosine of its direction with z';
+COMMENT ON COLUMN reactions_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE response_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    energy_MeV DOUBLE NOT NULL,
+    qcrit_fC DOUBLE NOT NULL,
+    sigma_cm2_per_bit DOUBLE NOT NULL,
+    error_cm2_per_bit DOUBLE,
+    flips_cm2_per_bit DOUBLE,
+    multiple_cell_share DOUBLE,
+    share_H DOUBLE,
+    share_He DOUBLE,
+    share_Li DOUBLE,
+    share_Be DOUBLE,
+    share_B DOUBLE,
+    share_C DOUBLE,
+    share_N DOUBLE,
+    share_O DOUBLE,
+    share_F DOUBLE,
+    share_Ne DOUBLE,
+    share_Na DOUBLE,
+    share_Mg DOUBLE,
+    share_Al DOUBLE,
+    share_Si DOUBLE,
+    share_P DOUBLE,
+    share_S DOUBLE,
+    particle VARCHAR NOT NULL,
+    side VARCHAR,
+    has_package VARCHAR,
+    caveats VARCHAR,
+    notes JSON
+);
+COMMENT ON TABLE response_rows IS 'One row an energy and a critical charge';
+COMMENT ON COLUMN response_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN response_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN response_rows.qcrit_fC IS 'Critical charge';
+COMMENT ON COLUMN response_rows.sigma_cm2_per_bit IS 'Of events that upset one cell or more';
+COMMENT ON COLUMN response_rows.error_cm2_per_bit IS 'Its standard error';
+COMMENT ON COLUMN response_rows.flips_cm2_per_bit IS 'Cross section of upset cells';
+COMMENT ON COLUMN response_rows.multiple_cell_share IS 'Of the events, those that upset several cells';
+COMMENT ON COLUMN response_rows.share_H IS 'Of the events, those laid to H ions';
+COMMENT ON COLUMN response_rows.share_He IS 'Of the events, those laid to He ions';
+COMMENT ON COLUMN response_rows.share_Li IS 'Of the events, those laid to Li ions';
+COMMENT ON COLUMN response_rows.share_Be IS 'Of the events, those laid to Be ions';
+COMMENT ON COLUMN response_rows.share_B IS 'Of the events, those laid to B ions';
+COMMENT ON COLUMN response_rows.share_C IS 'Of the events, those laid to C ions';
+COMMENT ON COLUMN response_rows.share_N IS 'Of the events, those laid to N ions';
+COMMENT ON COLUMN response_rows.share_O IS 'Of the events, those laid to O ions';
+COMMENT ON COLUMN response_rows.share_F IS 'Of the events, those laid to F ions';
+COMMENT ON COLUMN response_rows.share_Ne IS 'Of the events, those laid to Ne ions';
+COMMENT ON COLUMN response_rows.share_Na IS 'Of the events, those laid to Na ions';
+COMMENT ON COLUMN response_rows.share_Mg IS 'Of the events, those laid to Mg ions';
+COMMENT ON COLUMN response_rows.share_Al IS 'Of the events, those laid to Al ions';
+COMMENT ON COLUMN response_rows.share_Si IS 'Of the events, those laid to Si ions';
+COMMENT ON COLUMN response_rows.share_P IS 'Of the events, those laid to P ions';
+COMMENT ON COLUMN response_rows.share_S IS 'Of the events, those laid to S ions';
+COMMENT ON COLUMN response_rows.particle IS 'neutron or proton';
+COMMENT ON COLUMN response_rows.side IS 'front or back';
+COMMENT ON COLUMN response_rows.has_package IS 'Whether the simulation had one: yes or no';
+COMMENT ON COLUMN response_rows.caveats IS 'Warnings that follow every rate made from it, one a line';
+COMMENT ON COLUMN response_rows.notes IS 'Columns of the file that are no field';

@@ -34,3 +34,42 @@ SELECT
     ) AS rate_per_day
 FROM observations_rows r JOIN dataset_versions v USING (sha256);
 COMMENT ON VIEW observations IS 'The observed rates of every version. Zero events leave rate_per_day empty';
+
+CREATE OR REPLACE VIEW structures AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM structure_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW structures IS 'The keys of every version of every structure';
+
+CREATE OR REPLACE VIEW structure_layers AS
+SELECT
+    dataset, version, item AS layer, keys ->> 'name' AS name, keys ->> 'role' AS role, keys ->> 'material' AS material,
+    (keys -> 'thickness_um')::DOUBLE AS thickness_um, keys -> 'assumed' AS assumed
+FROM (SELECT dataset, version, item, json_group_object(key, value) AS keys FROM structures WHERE part = 'layer' GROUP BY ALL);
+COMMENT ON VIEW structure_layers IS 'The layers of each structure, numbered from the front';
+
+CREATE OR REPLACE VIEW structure_volumes AS
+SELECT
+    dataset, version, item AS volume, keys ->> 'name' AS name, (keys -> 'x_um')::DOUBLE[] AS x_um,
+    (keys -> 'y_um')::DOUBLE[] AS y_um, (keys -> 'depth_um')::DOUBLE[] AS depth_um,
+    coalesce((keys -> 'efficiency')::DOUBLE, 1) AS efficiency, keys -> 'assumed' AS assumed
+FROM (SELECT dataset, version, item, json_group_object(key, value) AS keys FROM structures WHERE part = 'volume' GROUP BY ALL);
+COMMENT ON VIEW structure_volumes IS 'The sensitive volumes of each structure';
+
+CREATE OR REPLACE VIEW reactions AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM reactions_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW reactions IS 'The products of the nuclear events of every version';
+
+CREATE OR REPLACE VIEW responses AS
+SELECT
+    v.name AS dataset, v.version, r."row", particle, energy_MeV, qcrit_fC, sigma_cm2_per_bit, error_cm2_per_bit,
+    flips_cm2_per_bit, multiple_cell_share, side, has_package, caveats, notes
+FROM response_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW responses IS 'The cross section at each energy and critical charge, of every version';
+
+CREATE OR REPLACE VIEW response_shares AS
+SELECT
+    v.name AS dataset, v.version, energy_MeV, qcrit_fC, replace(ion, 'share_', '') AS ion, share,
+    share * sigma_cm2_per_bit AS sigma_cm2_per_bit
+FROM (FROM response_rows UNPIVOT (share FOR ion IN (COLUMNS('^share_')))) JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW response_shares IS 'The upsets of a response by the element whose ion gave the most charge';

@@ -168,13 +168,14 @@ def export(
     context: typer.Context,
     ref: Ref,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file; else CSV is printed.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .toml file; else CSV is printed."),
     ] = None,
     original: Annotated[bool, typer.Option("--original", help="The file as it was imported, byte for byte.")] = False,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write a dataset version as CSV or XLSX."""
+    """Write a dataset version as CSV or XLSX, or a structure as TOML."""
     data = open_catalog(context).export(ref, output, original=original)
     if output:
         answer(context, {"file": str(output), "bytes": len(data)}, lambda _: say(f"Wrote {output}"))

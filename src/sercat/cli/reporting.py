@@ -86,6 +86,10 @@ def qualify(
     fluence_error_percent: Annotated[
         float | None, typer.Option(help="Standard error of each fluence, in place of the data's own.")
     ] = None,
+    structure: Annotated[
+        str | None, typer.Option(metavar="REF", help="Layers and cell, to rate neutron runs by one-shot.")
+    ] = None,
+    response: Annotated[str | None, typer.Option(metavar="REF", help="A response, in place of --structure.")] = None,
     protons_as_neutrons: Annotated[
         bool, typer.Option("--protons-as-neutrons", help="Let proton data above 50 MeV stand in, marked.")
     ] = False,
@@ -125,6 +129,8 @@ def qualify(
         funnel_um=funnel_um,
         area_cm2=area_cm2,
         fluence_error_percent=fluence_error_percent,
+        structure=structure,
+        response=response,
         protons_as_neutrons=protons_as_neutrons,
         alpha_flux_per_cm2_h=alpha_flux_per_cm2_h,
         thermal_flux_per_cm2_h=thermal_flux_per_cm2_h,

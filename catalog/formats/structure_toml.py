@@ -1,0 +1,31 @@
+"""A structure as people write it."""
+
+import re
+
+import numpy as np
+
+from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.text import labels_in
+from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.fields import Kind
+from sercat.models.errors import InputError
+
+
+def recognises(head: str) -> bool:
+    """Anything but the table that `sercat export` writes."""
+    return not (head.startswith("PK\x03\x04") or re.search(r'^\W*part"?\s*[,;\t]\s*"?item', head, re.MULTILINE | re.I))
+
+
+def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
+    from sercat.catalog import toml_files
+    from sercat.catalog.structures import rows, schema
+
+    for option in options.given():
+        raise InputError(f"{file} is TOML, which says all itself: leave out --{option.replace('_', '-')}")
+    text = toml_files.decoded(data, file)
+    columns = rows.columns_of(
+        toml_files.validated(schema.Structure, toml_files.parsed(text, file), file, schema.MANUAL)
+    )
+    draft = Draft(file, np.arange(1, columns["key"].size + 1), columns)
+    comments = (line.strip() for line in text.splitlines() if line.lstrip().startswith("#"))
+    return Reading("TOML", draft, [ColumnReading(name, name) for name in columns], labels=labels_in(comments))

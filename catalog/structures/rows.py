@@ -1,0 +1,59 @@
+"""A structure as rows of part, item, key and value, which is how it is stored, compared and queried."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from sercat.catalog import toml_files
+from sercat.catalog.hashing import canonical_json
+from sercat.catalog.kinds.table import Column, Table, texts
+from sercat.catalog.structures.schema import MANUAL, Structure
+from sercat.models.errors import InputError
+
+_TOP = "structure"  # the part of a key that stands in no table
+
+
+def _assumed_last(entry: tuple[str, Any]) -> bool:
+    return entry[0] == "assumed"
+
+
+def columns_of(structure: Structure) -> dict[str, Column]:
+    rows: list[tuple[str, float, str, str]] = []
+    for part, content in structure.model_dump(exclude_defaults=True).items():
+        if isinstance(content, list):
+            items = [(part, float(number), fields) for number, fields in enumerate(content, 1)]
+        else:
+            items = [(part, np.nan, content) if isinstance(content, dict) else (_TOP, np.nan, {part: content})]
+        rows += [(name, item, key, canonical_json(v)) for name, item, fields in items for key, v in sorted(fields.items(), key=_assumed_last)]
+    parts, numbers, keys, values = zip(*rows, strict=True)
+    return {"part": texts(parts), "item": np.array(numbers), "key": texts(keys), "value": texts(values)}
+
+
+def structure_of(table: Table, file: str) -> Structure:
+    tables: dict[str, dict[float | None, dict[str, Any]]] = {}
+    for row in range(table.size):
+        part, item, key, value = (table.cell(name, row) for name in ("part", "item", "key", "value"))
+        entry = tables.setdefault(part, {}).setdefault(item, {})
+        if key in entry or (None in tables[part] and len(tables[part]) > 1):
+            raise InputError(f"{file}, row {row + 1}: {part}.{key} is given twice, or lacks its item. Correct the row")
+        entry[key] = json.loads(value)
+    fields: dict[str, Any] = tables.pop(_TOP, {}).get(None, {})
+    for part, items in tables.items():
+        fields[part] = items[None] if None in items else [items[item] for item in sorted(items, key=lambda i: i or 0)]
+    return toml_files.validated(Structure, fields, file, MANUAL)
+
+
+def _toml_value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{json.dumps(key)} = {_toml_value(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def toml_text(table: Table) -> str:
+    lines = []
+    for rows in table.groups(("part", "item")):
+        if (part := table.cell("part", rows[0])) != _TOP:
+            lines += ["", f"[[{part}]]" if table.cell("item", rows[0]) else f"[{part}]"]
+        lines += [f"{table.cell('key', row)} = {_toml_value(json.loads(table.cell('value', row)))}" for row in rows]
+    return "\n".join(lines) + "\n"
