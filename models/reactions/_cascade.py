@@ -29,7 +29,6 @@ from sercat.models.reactions._fermi_sea import (
     Sea,
     above_sea_MeV,
     draw_from_sea,
-    momentum_step,
     refracted,
     scatter,
     to_surface_fm,
@@ -94,16 +93,14 @@ def _fly(
     """Follow a nucleon to its end. Gives that end, the nucleon then, and the one that it hit or itself once outside."""
     kind, position, momentum = nucleon
     size = math.sqrt(dot(momentum, momentum))
-    step = momentum_step(size)
-    protons_fm2 = spectators.z * pairs[kind, step]["total_fm2"]
-    all_fm2 = protons_fm2 + spectators.n * pairs[1 - kind, step]["total_fm2"]
+    partners = spectators.z + spectators.n
     for _ in range(_MOST_FLIGHTS):
         direction = scaled(momentum, 1 / size)
         surface_fm = to_surface_fm(position, direction, sea.radius_fm)
-        free_fm = -math.log(1 - rng.random()) / (sea.per_fm3 * all_fm2)
+        free_fm = -math.log(1 - rng.random()) / (sea.collisions_per_fm * partners)
         if free_fm < surface_fm:
             position = plus(position, free_fm, direction)
-            hit = PROTON if rng.random() * all_fm2 < protons_fm2 else NEUTRON
+            hit = PROTON if rng.random() * partners < spectators.z else NEUTRON
             one, other = scatter(pairs, int(hit == kind), momentum, draw_from_sea(rng), rng)
             if min(dot(one, one), dot(other, other)) > FERMI_MOMENTUM_MEV**2:
                 return _COLLIDED, _Nucleon(kind, position, one), _Nucleon(hit, position, other)
@@ -141,7 +138,8 @@ def _pick_up(
         # Beyond the Fermi momentum, a cluster holds a relative momentum q with a chance that falls as 1 / q^4.
         if rng.random() * (dot(apart, apart) / 4) ** 2 > FERMI_MOMENTUM_MEV**4:
             return unchanged
-        momentum, above_MeV = plus(momentum, 1.0, partner), above_MeV + above_sea_MeV(partner)
+        momentum = plus(momentum, 1.0, partner)
+        above_MeV += above_sea_MeV(partner) / (z + n - 1)  # partners that were a cluster already leave a single hole
     outside_MeV2 = _outside_MeV2(nuclides, remnant, cluster, above_MeV)
     if outside_MeV2 == 0:
         return unchanged

@@ -35,7 +35,7 @@ _PAIRING_MEV = 12.0  # over the root of A
 _STATES_A_LEVEL = 5.0
 _FIRST_LEVEL_MEV = 1.5
 _LEAST_STATES_PER_MEV = 2.0
-_TUNNELLING = 0.5  # the share of its barrier above which a particle is still quicker than a photon
+_TUNNELLING = 0.35  # the share of its barrier above which a particle is still quicker than a photon
 _HEAVIEST_BREAKING_Z = 6  # up to carbon, barriers are so thin that whatever can break up does
 _UNLISTED_UNBOUND_MEV = 2.0
 

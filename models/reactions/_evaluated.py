@@ -8,7 +8,7 @@ from sercat.models.arrays import Floats
 from sercat.models.compiled import kernel
 from sercat.models.reactions._channels import NO_EJECTILE
 from sercat.models.reactions._chart import EJECTILE_N, EJECTILE_Z, Chart, Records
-from sercat.models.reactions._evaporation import draw_excitation_MeV
+from sercat.models.reactions._evaporation import draw_barrier_share, draw_excitation_MeV
 from sercat.models.reactions._kinematics import Body, about_z, eject, leaning_cosine, record, record_recoil
 
 
@@ -31,7 +31,7 @@ def follow_channel(
         free_MeV = nucleus.mass_MeV - parent["mass_MeV"] - parent["separation_MeV"][ejectile]
         excitation_MeV = step["least_MeV"]
         if not step["fixed"]:
-            reach_MeV, uniform = free_MeV - parent["barrier_MeV"][ejectile], rng.random()
+            reach_MeV, uniform = free_MeV - draw_barrier_share(rng) * parent["barrier_MeV"][ejectile], rng.random()
             drawn_MeV = draw_excitation_MeV(states, z, n, reach_MeV, step["low_MeV"], step["high_MeV"], uniform)
             if drawn_MeV >= 0:
                 excitation_MeV = drawn_MeV

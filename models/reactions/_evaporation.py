@@ -17,6 +17,12 @@ NONE = -1
 
 
 @kernel
+def draw_barrier_share(rng: Generator) -> float:
+    """From 0.5 to 1.5 (assumed), anew at each step: it rounds off the sharp edge that one barrier gives a spectrum."""
+    return 0.5 + rng.random()
+
+
+@kernel
 def last_below(states: Records, z: int, n: int, excitation_MeV: float) -> int:
     """The last bin whose level is below the excitation, or -1."""
     if excitation_MeV <= 0:
@@ -97,19 +103,18 @@ def evaporate(chart: Chart, nucleus: Body, projectile: int, rows: Floats, row: i
     `projectile` is the ejectile that would undo the reaction by leaving the ground state behind, or `NONE`.
     """
     nuclides, states = chart
-    barrier_share = 1.0
     while True:
-        nuclide = nuclides[nucleus.z, nucleus.n]
+        nuclide, barrier_share = nuclides[nucleus.z, nucleus.n], draw_barrier_share(rng)
         ejectile = _choose_ejectile(chart, nucleus, barrier_share, projectile, rng.random())
+        if ejectile == NONE:  # nothing gets over its barrier, but something may get through
+            barrier_share = nuclide["tunnelling"]
+            ejectile = _choose_ejectile(chart, nucleus, barrier_share, projectile, rng.random())
         if ejectile == NONE:
-            if barrier_share < 1:
-                return record_recoil(nucleus, nuclide["mass_MeV"], rows, row, rng)
-            barrier_share = nuclide["tunnelling"]  # nothing gets over its barrier, but something may get through
-            continue
+            return record_recoil(nucleus, nuclide["mass_MeV"], rows, row, rng)
         z, n = nucleus.z - EJECTILE_Z[ejectile], nucleus.n - EJECTILE_N[ejectile]
         reach_MeV = _reach_MeV(nuclides, nucleus, ejectile, barrier_share)
         low_MeV = 1e-6 if ejectile == projectile else 0.0
         excitation_MeV = max(draw_excitation_MeV(states, z, n, reach_MeV, low_MeV, reach_MeV, rng.random()), 0.0)
         particle, nucleus = eject(nucleus, ejectile, nuclides[z, n]["mass_MeV"] + excitation_MeV, isotropic(rng))
         row = record(particle, rows, row)
-        barrier_share, projectile = 1.0, NONE
+        projectile = NONE

@@ -30,7 +30,7 @@ FERMI_LEVEL_MEV = math.hypot(NUCLEON_MEV, FERMI_MOMENTUM_MEV)  # with the rest m
 
 class Sea(NamedTuple):
     radius_fm: float
-    per_fm3: float  # one nucleon's density, times the factor on its cross sections
+    collisions_per_fm: float  # for each nucleon that is in the sea
     deuteron_pick_up: float
     alpha_pick_up: float
     first_level_MeV: float  # a target that is left with less has scattered elastically
@@ -38,8 +38,8 @@ class Sea(NamedTuple):
 
 def sea_of(a: int, first_level_MeV: float, parameters: Parameters) -> Sea:
     radius_fm = _RADIUS_FM * math.cbrt(a)
-    per_fm3 = parameters.collision_factor / (4 / 3 * math.pi * radius_fm**3)
-    return Sea(radius_fm, per_fm3, parameters.deuteron_pick_up, parameters.alpha_pick_up, first_level_MeV)
+    per_fm = parameters.collision_mb / 10 / (4 / 3 * math.pi * radius_fm**3)
+    return Sea(radius_fm, per_fm, parameters.deuteron_pick_up, parameters.alpha_pick_up, first_level_MeV)
 
 
 @kernel
@@ -56,11 +56,6 @@ def draw_from_sea(rng: Generator) -> Vector:
 
 
 @kernel
-def momentum_step(momentum_MeV: float) -> int:
-    return min(int(momentum_MeV / STEP_MEV), STEPS - 1)
-
-
-@kernel
 def scatter(pairs: Records, like: int, one: Vector, other: Vector, rng: Generator) -> tuple[Vector, Vector]:
     """Two nucleons' momenta after they collide. A collision that would make a pion is elastic and isotropic."""
     both = plus(one, 1.0, other)
@@ -68,7 +63,7 @@ def scatter(pairs: Records, like: int, one: Vector, other: Vector, rng: Generato
     mass_MeV = math.sqrt(energy_MeV * energy_MeV - dot(both, both))
     relative = boosted(NUCLEON_MEV, one, mass_MeV, scaled(both, -1.0))
     size = math.sqrt(dot(relative, relative))
-    pair = pairs[like, momentum_step(size * mass_MeV / NUCLEON_MEV)]
+    pair = pairs[like, min(int(size * mass_MeV / NUCLEON_MEV / STEP_MEV), STEPS - 1)]  # as if one were at rest
     kind = rng.random() / pair["elastic_share"]
     cosine = leaning_cosine(2 * size * size * pair["slope_per_MeV2"] if kind < 1 else 0.0, rng.random())
     direction = turned(about_z(-cosine if kind < pair["exchange"] else cosine, rng), scaled(relative, 1 / size))

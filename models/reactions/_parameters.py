@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Parameters(NamedTuple):
-    collision_factor: float  # on the free cross sections of two nucleons, inside a nucleus
+    collision_mb: float  # of two nucleons inside a nucleus, before Pauli blocking
     deuteron_pick_up: float  # the chance that a leaving nucleon tries to take one more with it
     alpha_pick_up: float  # or three more
     level_density_MeV: float  # A / a of the Fermi gas
@@ -14,4 +14,13 @@ class Parameters(NamedTuple):
     forward_MeV: float  # the higher, the less a channel's first particle leans forward
 
 
-FITTED = Parameters(1.0, 0.15, 0.1, 8.0, 0.45, 0.6, 1.0, 15.0)
+FITTED = Parameters(
+    collision_mb=35.5,
+    deuteron_pick_up=0.197,
+    alpha_pick_up=0.0685,
+    level_density_MeV=4.19,
+    hydrogen_barrier=1.0,
+    helium_barrier=1.0,
+    alpha_factor=1.88,
+    forward_MeV=16.1,
+)

@@ -85,7 +85,7 @@ def _proton_onset_MeV(target: str) -> float:
     """Where a proton gets in, and something other than itself with all its energy can get out."""
     chart, compound, (z, a) = chart_of(FITTED), entrance_of("proton", target, 0.0), TARGETS[target]
     nuclide = chart.nuclides[compound.z, compound.n]
-    needed_MeV = nuclide["separation_MeV"] + nuclide["barrier_MeV"]
+    needed_MeV = nuclide["separation_MeV"] + nuclide["tunnelling"] * nuclide["barrier_MeV"]
     needed_MeV[PROTON] += first_level_MeV(chart, z, a - z)
     way_out_MeV = threshold_MeV("proton", target, float(nuclide["mass_MeV"] + needed_MeV.min()) + _MARGIN_MEV)
     return max(_barrier_MeV(target), way_out_MeV)
