@@ -49,6 +49,7 @@ class Step(_Part):
     name: str | None = None
     sweep: dict[str, list[Any]] = {}
     cases: str | None = None
+    quick: dict[str, Any] = {}  # options that take the place of the others in a quick run
 
 
 class StandIn(_Part):
@@ -112,7 +113,7 @@ def _load(workspace: Workspace, data: Data, folder: Path) -> Dataset:
 
 
 def _choices(
-    step: Step, done: dict[str, list[Outcome]], named: dict[str, Dataset], folder: Path
+    step: Step, done: dict[str, list[Outcome]], named: dict[str, Dataset], folder: Path, quick: bool
 ) -> dict[str, list[Any]]:
     """Each option's values. The runs of the step are all their combinations."""
     inputs = method_named(step.method).input_kinds()
@@ -132,6 +133,7 @@ def _choices(
         return [output[role or next(iter(output))] for output in outputs]
 
     choices = {option: [value] for option, value in (step.model_extra or {}).items()} | step.sweep
+    choices |= {option: [value] for option, value in step.quick.items() if quick}
     return {
         option: [dataset for value in values for dataset in datasets_for(value)] if option in inputs else values
         for option, values in choices.items()
@@ -150,7 +152,7 @@ def _record(workspace: Workspace, name: str, fields: dict[str, Any]) -> None:
         workspace.add(StudyRecord(study=study, name=name, **fields))
 
 
-def run_study(workspace: Workspace, name_or_file: str) -> tuple[str, list[str]]:
+def run_study(workspace: Workspace, name_or_file: str, quick: bool = False) -> tuple[str, list[str]]:
     """The study's name and its runs. A long study stores as it goes, so that it goes on from there if it is stopped."""
     name, text, folder = _read(name_or_file)
     study = parse(text, f"{name}.toml")
@@ -162,7 +164,7 @@ def run_study(workspace: Workspace, name_or_file: str) -> tuple[str, list[str]]:
         try:
             if step_id in done:
                 raise InputError(f'the id "{step_id}" is used twice')
-            choices = _choices(step, done, named, folder)
+            choices = _choices(step, done, named, folder, quick)
             if step.cases is not None and step.cases not in study.cases:
                 raise InputError(f'there are no cases "{step.cases}" under [cases]')
             cases = [{}] if step.cases is None else study.cases[step.cases]
@@ -186,6 +188,9 @@ def run_study(workspace: Workspace, name_or_file: str) -> tuple[str, list[str]]:
     steps = [{"step": step_id, "run": outcome.run} for step_id, outcomes in done.items() for outcome in outcomes]
     stand_ins = [stand_in.model_dump() for stand_in in study.stand_in]
     uids = [dataset.record.uid for dataset in named.values()]
-    _record(workspace, name, {"definition": text, "steps": steps, "stand_ins": stand_ins, "datasets": uids})
+    quick = quick and any(step.quick for step in study.run)
+    _record(
+        workspace, name, {"quick": quick, "definition": text, "steps": steps, "stand_ins": stand_ins, "datasets": uids}
+    )
     workspace.commit()
     return name, list(dict.fromkeys(step["run"] for step in steps))

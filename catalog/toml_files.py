@@ -1,6 +1,8 @@
 """TOML files that people write: read within limits, with each mistake reported by its key."""
 
+import re
 import tomllib
+import unicodedata
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -14,9 +16,10 @@ M = TypeVar("M", bound=BaseModel)
 def decoded(data: bytes, file: str) -> str:
     limits.require_at_most(file, len(data), limits.MAX_TOML_BYTES, "bytes")
     try:
-        return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(f"{file} is not UTF-8, as TOML must be: save it so") from None
+    return re.sub("\r\n?", "\n", unicodedata.normalize("NFC", text).replace("\u00a0", " "))
 
 
 def parsed(text: str, file: str) -> dict[str, Any]:

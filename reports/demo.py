@@ -28,7 +28,7 @@ def demo(database: Database, out: Path) -> Row:
     for name in seeds.studies():
         database.notify(f"Study {name}")
         links[f"Study: {name}"] = f"{name}.html"
-        verbs.study(database, name, out / f"{name}.html")
+        verbs.study(database, name, out / f"{name}.html", quick=True)
     suffixes = ["html", "pdf"] if document.can_write_pdf() else ["html"]
     database.notify("Device reports")
     for suffix in suffixes:

@@ -1,6 +1,7 @@
 """All that the catalog knows about a set of runs, gathered for a report."""
 
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,12 +48,19 @@ class Evidence:
 
     @property
     def steps(self) -> list[list[Row]]:
-        """The runs, with a sweep of more than three over the same inputs as one step."""
+        """The runs, with a sweep as one step: over three with the same inputs, or over six that yield no dataset."""
+        plain_runs = Counter(run["method"] for run in self.runs if not run["outputs"])
         alike: dict[object, list[Row]] = {}
         for run in self.runs:
             inputs = tuple(link["uid"] for link in run["inputs"])
-            alike.setdefault((run["method"], inputs, *run["outputs"]), []).append(run)
+            many = not run["outputs"] and plain_runs[run["method"]] > 6
+            alike.setdefault((run["method"], () if many else inputs, *run["outputs"]), []).append(run)
         return [step for runs in alike.values() for step in ([runs] if len(runs) > 3 else [[run] for run in runs])]
+
+    @staticmethod
+    def inputs_of(step: list[Row]) -> list[Row]:
+        links = {(link["role"], link["uid"]): link for run in step for link in run["inputs"]}
+        return sorted(links.values(), key=lambda link: link["role"])
 
     @cached_property
     def methods(self) -> dict[str, type[Method]]:
@@ -66,13 +74,13 @@ class Evidence:
 
     def warnings(self, estimates: Sequence[Row]) -> list[tuple[str, str]]:
         """Each warning of these estimates once, with whom it concerns unless that is all of them."""
-        subjects = {Subject.of(estimate) for estimate in estimates}
+        subjects = {Subject.of(estimate) for estimate in estimates if estimate["device"]}
         concerned: dict[str, dict[Subject, None]] = {}
         for estimate in estimates:
             for warning in estimate["warnings"]:
                 concerned.setdefault(warning, {})[Subject.of(estimate)] = None
         return [
-            ("" if set(some) == subjects else listed([f"[{s}]" for s in some], 3), text)
+            ("" if set(some) >= subjects else listed([f"[{s}]" for s in some], 3), text)
             for text, some in concerned.items()
         ]
 

@@ -156,6 +156,7 @@ def study_page(database: Database, name: str) -> Page:
         title=study.title or record.name,
         study=study,
         command=command,
+        quick=record.quick,
         sections=sections,
     )
 

@@ -94,11 +94,11 @@ def qualify(
     }
 
 
-def study(database: Database, name_or_file: str, output: Path | None) -> Row:
+def study(database: Database, name_or_file: str, output: Path | None, quick: bool = False) -> Row:
     if output:
         document.check_target(output, database)
     workspace = Workspace(database)
-    name, runs = studies.run_study(workspace, name_or_file)
+    name, runs = studies.run_study(workspace, name_or_file, quick)
     warnings = workspace.warnings + running.warnings_of(database, runs)
     if output:
         warnings += report(database, "study", name, output)["warnings"]

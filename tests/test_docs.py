@@ -15,14 +15,27 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/catalog.md", "docs/space.md", "docs/studies.md", "docs/architecture.md"]
+    "name",
+    [
+        "README.md",
+        "docs/catalog.md",
+        "docs/space.md",
+        "docs/neutrons.md",
+        "docs/structures.md",
+        "docs/studies.md",
+        "docs/architecture.md",
+    ],
 )
 def test_the_examples_run(root, write, cli, name):
     page = root / name
     for table in blocks(page, "csv"):
         write("runs.csv", table)
     commands = [shlex.split(line)[2:] for block in blocks(page, "console") for line in block.splitlines()]
-    commands += [["study", write("study.toml", text), "-o", "study.html"] for text in blocks(page, "toml")]
+    for text in blocks(page, "toml"):
+        if "[[layer]]" in text:
+            write("cell.toml", text)
+        else:
+            commands.append(["study", write("study.toml", text), "-o", "study.html"])
     assert commands or blocks(page, "python")
     for command in commands:
         assert (done := cli(*command)).code == 0, done.err

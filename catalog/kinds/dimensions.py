@@ -47,7 +47,7 @@ def plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().replace("**", "^")
     for symbol, word in {"μ": "u", "σ": "sigma", "θ": "theta", "%": " percent ", "°": " deg "}.items():
         text = text.replace(symbol, word)
-    return re.sub(r"\b([kmg]e) v\b", r"\1v", re.sub("[−–‐]", "-", text))  # as in `Energy Me V`
+    return re.sub(r"\b([kmg]e(?= v\b)|[fp](?= c\b)) ", r"\1", re.sub("[−–‐]", "-", text))  # as in `Energy Me V`
 
 
 def _words(text: str) -> list[str]:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 ENERGY_GRID_MEV = (0.1, 0.3, 0.6, 1, 2, 3, 4, 5, 6, 7, 8, 10, 14, 20, 30, 50, 100, 200, 500, 1000)
 _SHOWN_FC = 1.0
 _THIN_FREE_PATHS = 0.1
+_THIN_ABOVE_MEV = 1.0  # slower neutrons scatter in any board, and cause few upsets
 
 
 class NeutronResponse(Method):
@@ -102,10 +103,9 @@ class NeutronResponse(Method):
             doubts.append(f"no reaction on {listed(inert)} is modelled: those nuclei only slow the ions down")
         if energies[0] < LOWEST_FAST_MEV:
             doubts.append(f"below {LOWEST_FAST_MEV:g} MeV, only capture on B-10 is modelled")
-        crossed = [
-            free_paths_to_boundaries(stack, e, self.side, get_args(Component))[stack.cell.layer] for e in energies
-        ]
-        if thick := [f"{e:g}" for e, paths in zip(energies, crossed, strict=True) if paths > _THIN_FREE_PATHS]:
+        fast = [energy for energy in energies if energy >= _THIN_ABOVE_MEV] or energies
+        crossed = [free_paths_to_boundaries(stack, e, self.side, get_args(Component))[stack.cell.layer] for e in fast]
+        if thick := [f"{e:g}" for e, paths in zip(fast, crossed, strict=True) if paths > _THIN_FREE_PATHS]:
             doubts.append(
                 f"over {_THIN_FREE_PATHS:.0%} of the neutrons of {listed(thick)} MeV collide before the cells,"
                 " and their scattering is not followed"

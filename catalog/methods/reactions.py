@@ -5,7 +5,6 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 from pydantic import Field
-from sercat.models.reactions.cross_sections import cross_section_b
 
 from sercat.catalog import limits, progress
 from sercat.catalog.inputs.events import Sample, columns_of
@@ -15,6 +14,7 @@ from sercat.catalog.results import Estimate, Output, Result, Subject
 from sercat.catalog.wording import listed
 from sercat.models.batches import run_batches, stream
 from sercat.models.errors import InputError
+from sercat.models.reactions.cross_sections import cross_section_b
 from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_MEV, TARGETS, Component, Projectile
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.sampling import mean_interval

@@ -157,6 +157,7 @@ class StudyRecord(Record, table=True):
     study: str = Field(primary_key=True)
     name: str
     definition: str
+    quick: bool = False
     steps: list[dict[str, str]] = _json()
     stand_ins: list[dict[str, str]] = _json()
     datasets: list[str] = _json()

@@ -25,7 +25,11 @@ def columns_of(structure: Structure) -> dict[str, Column]:
             items = [(part, float(number), fields) for number, fields in enumerate(content, 1)]
         else:
             items = [(part, np.nan, content) if isinstance(content, dict) else (_TOP, np.nan, {part: content})]
-        rows += [(name, item, key, canonical_json(v)) for name, item, fields in items for key, v in sorted(fields.items(), key=_assumed_last)]
+        rows += [
+            (name, item, key, canonical_json(v))
+            for name, item, fields in items
+            for key, v in sorted(fields.items(), key=_assumed_last)
+        ]
     parts, numbers, keys, values = zip(*rows, strict=True)
     return {"part": texts(parts), "item": np.array(numbers), "key": texts(keys), "value": texts(values)}
 

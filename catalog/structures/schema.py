@@ -72,7 +72,7 @@ class Structure(BaseModel):
     description: str = Field("", max_length=10_000)
     material: list[OwnMaterial] = Field([], max_length=100)
     layer: list[Layer] = Field(min_length=1, max_length=100)
-    cell: Cell
+    cell: Cell = Cell()
     volume: list[Volume] = Field(min_length=1, max_length=100)
 
     def parts(self) -> dict[str, Part]:

@@ -10,60 +10,85 @@ import math
 
 from sercat.models.arrays import Floats
 from sercat.models.compiled import kernel
-from sercat.models.transport.geometry import Geometry, Lattice
+from sercat.models.transport.geometry import Lattice
 from sercat.models.transport.slowing import Slowing, value_at
+from sercat.models.transport.stack import Span
 from sercat.models.transport.tracks import Point, Track, path_in_plane
 
-# The columns of the table of aims. LOW and HIGH are silicon-equivalent depths.
-LOW, HIGH, PATH_UM, UX, UY, DOWN = range(6)
+# The columns of the table of aims. LOW and HIGH are silicon-equivalent depths. The rectangle has axes u and v, turned
+# from x and y by an angle with this COSINE and SINE.
+COLUMNS = 8
+LOW, HIGH, PATH_UM, COSINE, SINE, ALONG_U, ALONG_V, DOWN = range(COLUMNS)
 _LONG_RANGE_UM = 30.0
 _END_OF_RANGE = (0.9, 1.04)  # wide, since an equivalent thickness is only roughly so
 
 
 @kernel
-def _add_aim(aims: Floats, count: int, geometry: Geometry, track: Track, nearest_um: float, farthest_um: float) -> int:
-    lattice, down = geometry.lattice, track.direction[2]
+def _add_aim(aims: Floats, count: int, lattice: Lattice, allowed: Span, track: Track, path_um: Span) -> int:
+    (ux, uy, down), farthest_um = track.direction, min(path_um[1], lattice.longest_equivalent)
     top, bottom = lattice.top_equivalent, lattice.top_equivalent + lattice.bottom - lattice.top
-    farthest_um = min(farthest_um, lattice.longest_equivalent)
-    near, far = down * nearest_um, down * farthest_um
-    low, high = max(top - max(near, far), 0.0), min(bottom - min(near, far), geometry.layers.equivalent_um[-1])
-    if high <= low or farthest_um < nearest_um:
+    near, far = down * path_um[0], down * farthest_um
+    low, high = max(top - max(near, far), allowed[0]), min(bottom - min(near, far), allowed[1])
+    if high <= low or farthest_um < path_um[0]:
         return count
-    aims[count, LOW], aims[count, HIGH] = low, high
-    aims[count, UX], aims[count, UY], aims[count, DOWN] = track.direction
+    sideways = math.hypot(ux, uy)
+    # Turned along the path, a rectangle stays narrow however far the ion grazes. In an array the pitch bounds it.
+    cosine, sine = (ux / sideways, uy / sideways) if lattice.pitch_x == math.inf and sideways > 0 else (1.0, 0.0)
+    aims[count, LOW], aims[count, HIGH], aims[count, COSINE], aims[count, SINE] = low, high, cosine, sine
+    aims[count, ALONG_U], aims[count, ALONG_V], aims[count, DOWN] = (
+        ux * cosine + uy * sine,
+        uy * cosine - ux * sine,
+        down,
+    )
     return count + 1
 
 
 @kernel
-def add_aims(aims: Floats, count: int, geometry: Geometry, slowing: Slowing, track: Track) -> int:
-    """Returns the new number of aims."""
+def add_aims(aims: Floats, count: int, lattice: Lattice, allowed: Span, slowing: Slowing, track: Track) -> int:
+    """Returns the new number of aims. `allowed` are the equivalent depths between which the target nuclei lie."""
     range_um = value_at(slowing.log_range_um, track.species, track.place)
-    aims[count, PATH_UM] = aims[count + 1, PATH_UM] = min(range_um, geometry.lattice.longest_path)
-    count = _add_aim(aims, count, geometry, track, 0.0, value_at(slowing.log_reach_um, track.species, track.place))
+    reach_um = value_at(slowing.log_reach_um, track.species, track.place)
+    aims[count, PATH_UM] = aims[count + 1, PATH_UM] = min(range_um, lattice.longest_path)
+    count = _add_aim(aims, count, lattice, allowed, track, (0.0, reach_um))
     if range_um > _LONG_RANGE_UM:
-        count = _add_aim(aims, count, geometry, track, _END_OF_RANGE[0] * range_um, _END_OF_RANGE[1] * range_um)
+        count = _add_aim(
+            aims, count, lattice, allowed, track, (_END_OF_RANGE[0] * range_um, _END_OF_RANGE[1] * range_um)
+        )
     return count
 
 
 @kernel
-def rectangle(aims: Floats, aim: int, lattice: Lattice, depth_um: float) -> tuple[float, float, float, float]:
-    """Its corner and its sides. One cell of an array stands for all, so no side exceeds the pitch."""
+def _rectangle(aims: Floats, aim: int, lattice: Lattice, depth_um: float) -> tuple[float, float, float, float]:
+    """Its middle in x and y, and its sides. One cell of an array stands for all, so no side exceeds the pitch."""
     enters_um, leaves_um = path_in_plane(lattice, depth_um, aims[aim, DOWN])
     length_um = max(min(leaves_um - enters_um, aims[aim, PATH_UM]), 0.0)
-    ux, uy = aims[aim, UX], aims[aim, UY]
-    return (
-        lattice.x_low - ux * enters_um - max(ux, 0.0) * length_um,
-        lattice.y_low - uy * enters_um - max(uy, 0.0) * length_um,
-        min(lattice.x_high - lattice.x_low + abs(ux) * length_um, lattice.pitch_x),
-        min(lattice.y_high - lattice.y_low + abs(uy) * length_um, lattice.pitch_y),
+    cosine, sine, along_u, along_v = aims[aim, COSINE], aims[aim, SINE], aims[aim, ALONG_U], aims[aim, ALONG_V]
+    width_x, width_y, halfway_um = (
+        lattice.x_high - lattice.x_low,
+        lattice.y_high - lattice.y_low,
+        enters_um + length_um / 2,
     )
+    return (
+        lattice.x_low + width_x / 2 - (along_u * cosine - along_v * sine) * halfway_um,
+        lattice.y_low + width_y / 2 - (along_u * sine + along_v * cosine) * halfway_um,
+        min(abs(cosine) * width_x + abs(sine) * width_y + abs(along_u) * length_um, lattice.pitch_x),
+        min(abs(sine) * width_x + abs(cosine) * width_y + abs(along_v) * length_um, lattice.pitch_y),
+    )
+
+
+@kernel
+def vertex_at(aims: Floats, aim: int, lattice: Lattice, depth_um: float, shares: Span) -> Point:
+    """The place at these shares of the rectangle's two sides."""
+    x, y, side_u, side_v = _rectangle(aims, aim, lattice, depth_um)
+    u, v = (shares[0] - 0.5) * side_u, (shares[1] - 0.5) * side_v
+    return x + u * aims[aim, COSINE] - v * aims[aim, SINE], y + u * aims[aim, SINE] + v * aims[aim, COSINE], depth_um
 
 
 @kernel
 def _within(offset: float, side: float, pitch: float) -> bool:
     if pitch < math.inf:
-        offset -= pitch * math.floor(offset / pitch)
-    return side >= pitch or 0 <= offset <= side
+        offset -= pitch * math.floor(offset / pitch + 0.5)
+    return side >= pitch or abs(offset) <= side / 2
 
 
 @kernel
@@ -72,8 +97,9 @@ def density_per_um3(aims: Floats, count: int, own: int, lattice: Lattice, vertex
     density = 0.0
     for aim in range(count):
         if aim == own or aims[aim, LOW] <= equivalent_um <= aims[aim, HIGH]:
-            x, y, side_x, side_y = rectangle(aims, aim, lattice, vertex[2])
-            inside = _within(vertex[0] - x, side_x, lattice.pitch_x) and _within(vertex[1] - y, side_y, lattice.pitch_y)
-            if inside or aim == own:
-                density += 1 / ((aims[aim, HIGH] - aims[aim, LOW]) * side_x * side_y)
+            x, y, side_u, side_v = _rectangle(aims, aim, lattice, vertex[2])
+            u = (vertex[0] - x) * aims[aim, COSINE] + (vertex[1] - y) * aims[aim, SINE]
+            v = (vertex[1] - y) * aims[aim, COSINE] - (vertex[0] - x) * aims[aim, SINE]
+            if aim == own or (_within(u, side_u, lattice.pitch_x) and _within(v, side_v, lattice.pitch_y)):
+                density += 1 / ((aims[aim, HIGH] - aims[aim, LOW]) * side_u * side_v)
     return density

@@ -8,14 +8,14 @@ from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sercat.models.reactions.cross_sections import cross_section_b
-from sercat.models.reactions.generator import generate
 
 from sercat.models.arrays import Floats
 from sercat.models.batches import Progress, batch_sizes, run_batches, stream
 from sercat.models.errors import InputError, require_range
 from sercat.models.ground.response import Response
+from sercat.models.reactions.cross_sections import cross_section_b
 from sercat.models.reactions.events import TARGETS, Component, Events
+from sercat.models.reactions.generator import generate
 from sercat.models.transport import scoring
 from sercat.models.transport.geometry import Geometry, geometry_of, materials_of
 from sercat.models.transport.scoring import Exposure
@@ -85,7 +85,7 @@ def free_paths_to_boundaries(
 def _nearness(geometry: Geometry) -> Floats:
     """How much each layer counts when histories are shared out. It moves the errors, and never the mean."""
     distance = (geometry.layers.boundaries_um - geometry.lattice.top) / _NEAR_UM
-    return np.diff(np.arcsinh(distance))
+    return np.asarray(np.diff(np.arcsinh(distance)))
 
 
 def _part_of(events: Events, start: int, count: int) -> Events:
@@ -165,6 +165,9 @@ def simulate_response(
     require_range("critical charge", float(charges[0]), 1e-3, 1e6, "fC")
     geometry, slowing, given = geometry_of(stack), slowing_in(materials_of(stack)), _checked(given or {})
     batches = [b for energy in energies.tolist() for b in _batches(stack, geometry, energy, side, histories, given)]
+    batches.sort(
+        key=lambda batch: (batch.stratum[:2], batch.number)
+    )  # mixes quick energies and slow, for even progress
     sums: dict[tuple[str, Component, float], tuple[int, Floats | float]] = {}
     tallies = run_batches(partial(_run_batch, geometry, slowing, charges, seed), batches, progress)
     for batch, tally in zip(batches, tallies, strict=True):

@@ -59,6 +59,15 @@ def _turn_ions(ions: Floats, events: Events, species: Indices, event: int, headi
 
 
 @kernel
+def _depths_with_targets(boundaries_um: Floats, reactions_per_um: Floats) -> tuple[float, float]:
+    low_um, high_um = math.inf, 0.0
+    for layer in range(reactions_per_um.size):
+        if reactions_per_um[layer] > 0:
+            low_um, high_um = min(low_um, boundaries_um[layer]), boundaries_um[layer + 1]
+    return low_um, high_um
+
+
+@kernel
 def _is_too_far(lattice: Lattice, vertex: Point) -> bool:
     x = vertex[0] - (lattice.x_low + lattice.x_high) / 2
     y = vertex[1] - (lattice.y_low + lattice.y_high) / 2
@@ -101,8 +110,9 @@ def _place_by_every_aim(
 ) -> None:
     aims, aim_count, lattice = scratch.aims, 0, geometry.lattice
     depths, equivalents = geometry.layers.boundaries_um, geometry.layers.equivalent_um
+    allowed = _depths_with_targets(equivalents, exposure.reactions_per_um)
     for ion in range(ion_count):
-        aim_count = aiming.add_aims(aims, aim_count, geometry, slowing, _track(scratch.ions, ion))
+        aim_count = aiming.add_aims(aims, aim_count, lattice, allowed, slowing, _track(scratch.ions, ion))
     for aim in range(aim_count):
         equivalent_um = aims[aim, aiming.LOW] + rng.random() * (aims[aim, aiming.HIGH] - aims[aim, aiming.LOW])
         layer = 0
@@ -112,8 +122,7 @@ def _place_by_every_aim(
             continue
         part = (equivalent_um - equivalents[layer]) / (equivalents[layer + 1] - equivalents[layer])
         depth_um = depths[layer] + part * (depths[layer + 1] - depths[layer])
-        x, y, side_x, side_y = aiming.rectangle(aims, aim, lattice, depth_um)
-        vertex, cells = (x + rng.random() * side_x, y + rng.random() * side_y, depth_um), 0
+        vertex, cells = aiming.vertex_at(aims, aim, lattice, depth_um, (rng.random(), rng.random())), 0
         if _is_too_far(lattice, vertex):
             continue
         for ion in range(ion_count):
@@ -160,7 +169,9 @@ def tally_um2(
 ) -> Floats:
     """Sums over the events of the area that each stands for. The repeats of an event are averaged as one history."""
     most = int(np.diff(events.first).max())
-    scratch = _Scratch(np.empty((most, 6)), np.empty((2 * most, 6)), new_struck_cells(), np.zeros((1, qcrit_fC.size)))
+    scratch = _Scratch(
+        np.empty((most, 6)), np.empty((2 * most, aiming.COLUMNS)), new_struck_cells(), np.zeros((1, qcrit_fC.size))
+    )
     tally = np.zeros((TALLY_ROWS, qcrit_fC.size))
     exposure = exposure._replace(reactions_per_um=exposure.reactions_per_um / repeats)
     species = species_of(events.z, events.a)

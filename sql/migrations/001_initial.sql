@@ -167,6 +167,7 @@ CREATE TABLE study_records (
     study VARCHAR PRIMARY KEY,
     name VARCHAR NOT NULL,
     definition VARCHAR NOT NULL,
+    quick BOOLEAN NOT NULL,
     steps JSON NOT NULL,
     stand_ins JSON NOT NULL,
     datasets JSON NOT NULL,
@@ -175,6 +176,7 @@ CREATE TABLE study_records (
 COMMENT ON TABLE study_records IS 'One row a study that was run to its end';
 COMMENT ON COLUMN study_records.study IS 'Hash of the rest, and of the study of that name before it';
 COMMENT ON COLUMN study_records.definition IS 'The TOML text';
+COMMENT ON COLUMN study_records.quick IS 'Whether it ran at the smaller size that it declares';
 COMMENT ON COLUMN study_records.steps IS 'Each step''s id and run';
 COMMENT ON COLUMN study_records.stand_ins IS 'Environments declared to stand for others';
 COMMENT ON COLUMN study_records.datasets IS 'The uids of the datasets that it names';
@@ -493,6 +495,7 @@ CREATE TABLE response_rows (
 COMMENT ON TABLE response_rows IS 'One row an energy and a critical charge';
 COMMENT ON COLUMN response_rows.sha256 IS 'The content that this row belongs to';
 COMMENT ON COLUMN response_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN response_rows.energy_MeV IS 'Of the incident particle';
 COMMENT ON COLUMN response_rows.qcrit_fC IS 'Critical charge';
 COMMENT ON COLUMN response_rows.sigma_cm2_per_bit IS 'Of events that upset one cell or more';
 COMMENT ON COLUMN response_rows.error_cm2_per_bit IS 'Its standard error';

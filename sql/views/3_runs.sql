@@ -56,7 +56,8 @@ COMMENT ON VIEW calibration_rows IS
     'The rows that each estimate used or set aside, through its fit too. A spectrum is used whole, and not listed';
 
 CREATE OR REPLACE VIEW studies AS
-SELECT name, study, ran_at, ran_at = max(ran_at) OVER (PARTITION BY name) AS newest, definition FROM study_records;
+SELECT name, study, ran_at, ran_at = max(ran_at) OVER (PARTITION BY name) AS newest, definition, quick
+FROM study_records;
 COMMENT ON VIEW studies IS 'One row each time a study gave new runs';
 
 CREATE OR REPLACE VIEW study_runs AS

@@ -104,11 +104,11 @@ class Catalog:
 
         return verbs.run(self._database(), method, options, name)
 
-    def study(self, name_or_file: Location, output: Location | None = None) -> Answer:
+    def study(self, name_or_file: Location, output: Location | None = None, *, quick: bool = False) -> Answer:
         """Run a bundled study or a TOML file, and write its report if `output` is given."""
         from sercat.reports import verbs
 
-        return verbs.study(self._database(), os.fspath(name_or_file), None if output is None else Path(output))
+        return verbs.study(self._database(), os.fspath(name_or_file), None if output is None else Path(output), quick)
 
     def sql(self, query: str, parameters: Mapping[str, object] | None = None) -> builtins.list[Answer]:
         """The rows of one SELECT, or of a named query. It can change nothing, and reach no file."""

@@ -170,11 +170,12 @@ def study(
     context: typer.Context,
     name_or_file: Annotated[str, typer.Argument(metavar="NAME-OR-FILE", help="A bundled study, or a TOML file.")],
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="At the smaller size that the study declares.")] = False,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the runs and sweeps of a study."""
-    answer(context, open_catalog(context).study(name_or_file, output), _print_study)
+    answer(context, open_catalog(context).study(name_or_file, output, quick=quick), _print_study)
 
 
 def _print_demo(result: dict[str, Any]) -> None:
