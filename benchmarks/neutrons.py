@@ -47,7 +47,7 @@ def reactions_per_s(energies_MeV: np.ndarray, histories: int, threads: int) -> f
 def natural_mix_per_s(count: int = 1_000_000) -> float:
     """Reactions in silicon as they come under `jesd89`: by flux times cross section, elastic ones included."""
     stack, rng = sram(), np.random.default_rng(0)
-    shape, tables = geometry.geometry_of(stack), slowing.slowing_in(geometry.materials_of(stack))
+    shape, tables = geometry.geometry_of(stack), slowing.slowing_in(geometry.materials_of(stack.layers))
     everywhere = scoring.Exposure(np.ones(len(stack.layers)), np.zeros(len(stack.layers) + 1), 1.0)
     cases = [(energy, part) for energy in ground_level_energies_MeV(40).tolist() for part in ("elastic", "nonelastic")]
     sigma_b = np.array([cross_section_b("neutron", "Si28", *case) for case in cases])

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,17 +13,29 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def _with_imports(subject: Path, found: set[Path]) -> set[Path]:
+    """A folder of `models`, and those that it imports from."""
+    found.add(subject)
+    for source in subject.glob("*.py"):
+        for name in re.findall(rb"^from sercat\.models\.(\w+)", source.read_bytes(), re.MULTILINE):
+            if (other := subject.parent / name.decode()).is_dir() and other not in found:
+                _with_imports(other, found)
+    return found
+
+
 @cache
 def _cache_folder(subject: Path) -> str:
     """Named after the sources, since numba sees no change in a kernel of another file, and would run stale code."""
-    sources = sorted([*subject.glob("*.py"), *Path(__file__).parent.glob("*.py")])
+    sources = sorted(
+        path for folder in {subject.parent, *_with_imports(subject, set())} for path in folder.glob("*.py")
+    )
     fingerprint = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     return str(Path(home, "sercat", f"{subject.name}-{fingerprint}"))
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, to run without Python's lock. A kernel calls only kernels of its own folder."""
+    """Compile on first use, to run without Python's lock."""
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename).parent)
     try:

@@ -1,6 +1,7 @@
 """A stack as the kernels take it. Private."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from sercat.models.arrays import Floats, Indices
 from sercat.models.stopping.materials import Material, material
 from sercat.models.transport.slowing import silicon_equivalence
-from sercat.models.transport.stack import Stack
+from sercat.models.transport.stack import Layer, Stack
 
 # A path along the plane of the cells is followed through this many of them: no array is without end.
 MOST_CELLS_CROSSED = 1000
@@ -48,22 +49,21 @@ class Geometry(NamedTuple):
     boxes: Floats
 
 
-def materials_of(stack: Stack) -> list[Material]:
-    return list(dict.fromkeys([material("silicon"), *(layer.material for layer in stack.layers)]))
+def materials_of(layers: Sequence[Layer]) -> list[Material]:
+    return list(dict.fromkeys([material("silicon"), *(layer.material for layer in layers)]))
 
 
-def layers_of(stack: Stack) -> Layers:
-    materials = materials_of(stack)
-    equivalent_um = [layer.thickness_um * silicon_equivalence(layer.material) for layer in stack.layers]
+def layers_of(layers: Sequence[Layer]) -> Layers:
+    materials = materials_of(layers)
     return Layers(
-        np.array(stack.boundaries_um),
-        np.cumsum([0.0, *equivalent_um]),
-        np.array([materials.index(layer.material) for layer in stack.layers]),
+        np.cumsum([0.0, *(layer.thickness_um for layer in layers)]),
+        np.cumsum([0.0, *(layer.thickness_um * silicon_equivalence(layer.material) for layer in layers)]),
+        np.array([materials.index(layer.material) for layer in layers]),
     )
 
 
 def geometry_of(stack: Stack) -> Geometry:
-    cell, layers, bounds = stack.cell, layers_of(stack), stack.cell.bounds
+    cell, layers, bounds = stack.cell, layers_of(stack.layers), stack.cell.bounds
     surface_um = stack.boundaries_um[cell.layer]
     radius_um = float(cell.reaction_radius_um or math.inf)
     farthest_um = radius_um + math.hypot(*(high - low for low, high in bounds.spans))
@@ -81,7 +81,7 @@ def geometry_of(stack: Stack) -> Geometry:
         layer=cell.layer,
         radius=radius_um,
         longest_path=min(farthest_um, MOST_CELLS_CROSSED * min(pitch_x_um, pitch_y_um)),
-        longest_equivalent=farthest_um * max(map(silicon_equivalence, materials_of(stack))),
+        longest_equivalent=farthest_um * max(map(silicon_equivalence, materials_of(stack.layers))),
     )
     boxes = [
         [*v.box.x_um, *v.box.y_um, *(surface_um + depth for depth in v.box.depth_um), v.efficiency]

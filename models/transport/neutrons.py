@@ -69,7 +69,7 @@ class _Batch:
 def _per_um(stack: Stack, target: str, sigma_b: float) -> Floats:
     """By layer, the chance of a reaction in one um."""
     nuclei = [targets_per_cm3(layer.material).get(target, 0.0) for layer in stack.layers]
-    return np.array(nuclei) * sigma_b * CM2_PER_BARN / UM_PER_CM
+    return np.asarray(np.array(nuclei) * sigma_b * CM2_PER_BARN / UM_PER_CM)
 
 
 def free_paths_to_boundaries(
@@ -85,7 +85,7 @@ def free_paths_to_boundaries(
 def _nearness(geometry: Geometry) -> Floats:
     """How much each layer counts when histories are shared out. It moves the errors, and never the mean."""
     distance = (geometry.layers.boundaries_um - geometry.lattice.top) / _NEAR_UM
-    return np.asarray(np.diff(np.arcsinh(distance)))
+    return np.diff(np.arcsinh(distance))
 
 
 def _part_of(events: Events, start: int, count: int) -> Events:
@@ -163,7 +163,7 @@ def simulate_response(
     require_range("histories", histories, 1, 1e10)
     energies, charges = (np.unique(np.asarray(values, float)) for values in (energy_MeV, qcrit_fC))
     require_range("critical charge", float(charges[0]), 1e-3, 1e6, "fC")
-    geometry, slowing, given = geometry_of(stack), slowing_in(materials_of(stack)), _checked(given or {})
+    geometry, slowing, given = geometry_of(stack), slowing_in(materials_of(stack.layers)), _checked(given or {})
     batches = [b for energy in energies.tolist() for b in _batches(stack, geometry, energy, side, histories, given)]
     batches.sort(
         key=lambda batch: (batch.stratum[:2], batch.number)
