@@ -108,7 +108,10 @@ class Qualification:
         """A structure is simulated from each side that was tested, at the usual energies and those of the beams."""
         options = {"counts": self.counts, "spectrum": spectrum}
         if self.settings.response:
-            return [self._attempt("one-shot", response=self.settings.response, **options)]
+            response = importing.resolve(self.workspace, self.settings.response, "response")
+            side = response.table.cell("side", 0)  # no verdict may rest on a simulation of the other side
+            is_mixed = side and any(group.subject.side not in (None, side) for group in groups)
+            return [self._attempt("one-shot", response=response, side=side if is_mixed else None, **options)]
         if not self.settings.structure or spectra.particle_of(spectrum) != "neutron":
             return []
         tested = {x for group in groups for x in group.x.tolist() if LOWEST_FAST_MEV <= x <= HIGHEST_MEV}

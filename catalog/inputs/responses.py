@@ -1,6 +1,7 @@
 """Response datasets as the models take and give them, and beam runs as a response sees them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sercat.catalog.kinds.table import Column, Table, is_text, rounded, texts
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.ground import beams
-from sercat.models.ground.one_shot import at_charge
+from sercat.models.ground.one_shot import at_charge, share_between
 from sercat.models.ground.response import Flux, Response, line_at
 
 # Ten to a decade, through 0.5, 1, 2, 5 and their multiples.
@@ -22,6 +23,8 @@ CHARGE_GRID_FC = (
 _SLOW_MEV = 8.0  # below this, Abe et al. found that recoil protons from the package count
 _FAST_MEV = 0.1
 _CHARGE_EFFECTS = (None, "SEU")
+NOTABLE_SHARE = 0.1
+_WIDEST_ENERGY_STEP, _WIDEST_CHARGE_STEP = 3.5, 2.6  # as factors
 
 
 def response_of(dataset: Dataset) -> Response:
@@ -85,12 +88,51 @@ def beam_flux(
     return response.flux_of(shape, breaks_MeV).scaled(1 / beams.counted_flux_per_cm2_s(shape, *runs.counted_range_MeV))
 
 
+def unsimulated_share(response: Response, flux: Flux, charge_fC: float) -> float:
+    """The most that fast particles below the first energy could add to an integral, if the response only rises."""
+    at_first, whole = (
+        at_charge(response.qcrit_fC, v, charge_fC) for v in (response.sigma_cm2[0], response.folded(flux))
+    )
+    return (
+        float(at_first * flux.between(_FAST_MEV, response.energy_MeV[0] / 1.001).weight.sum() / whole) if whole else 0.0
+    )
+
+
+def grid_warnings(response: Response, flux: Flux, charge_fC: float, what: str) -> list[str]:
+    """How much rests on energies and charges that were not simulated."""
+    warnings, energies, charges = [], response.energy_MeV, response.qcrit_fC
+    if (share := share_between(response, flux, charge_fC, energies[-1] * 1.001, np.inf)) > NOTABLE_SHARE:
+        warnings.append(
+            f"{share:.0%} of {what} comes from above {energies[-1]:g} MeV, past which the response is taken as level"
+        )
+    if (share := unsimulated_share(response, flux, charge_fC)) > NOTABLE_SHARE:
+        warnings.append(
+            f"the response starts at {energies[0]:g} MeV, and slower particles could add up to {share:.0%} to {what}"
+        )
+    gaps = [(low, high) for low, high in pairwise(energies) if high > _WIDEST_ENERGY_STEP * low]
+    share = sum(share_between(response, flux, charge_fC, low * 1.02, high / 1.02) for low, high in gaps)
+    if share > NOTABLE_SHARE:
+        warnings.append(
+            f"{share:.0%} of {what} comes from between energies of the response that are over {_WIDEST_ENERGY_STEP:g}"
+            " times apart, and may be wrong by tens of percent: simulate more energies"
+        )
+    if any(
+        low * 1.02 < charge_fC < high / 1.02 and high > _WIDEST_CHARGE_STEP * low for low, high in pairwise(charges)
+    ):
+        warnings.append(
+            f"the charges of the response around the fitted one are over {_WIDEST_CHARGE_STEP:g} times apart, and"
+            " results may be wrong by tens of percent: use ten to a decade"
+        )
+    return warnings
+
+
 def beam_warnings(runs: BeamRuns, beam: Flux, dataset: Dataset, response: Response) -> list[str]:
     """Where the simulation may not be of the experiment that was made."""
     warnings, label, side = response_caveats(dataset), nucleons.beam_label(runs), dataset.table.cell("side", 0)
     fast = beam.between(_FAST_MEV, np.inf)
     package = dataset.table.cell("has_package", 0)
-    if fast.between(_SLOW_MEV, np.inf).weight.sum() <= fast.weight.sum() / 2 and package != "yes":
+    is_slow = fast.between(_SLOW_MEV, np.inf).weight.sum() <= fast.weight.sum() / 2
+    if is_slow and package != "yes":
         warnings.append(
             f"{label} lies mostly below {_SLOW_MEV:g} MeV, and the structure has no package"
             f"{'' if package else ' that the response tells of'}. Recoil protons from a real one are then missing,"
@@ -100,6 +142,14 @@ def beam_warnings(runs: BeamRuns, beam: Flux, dataset: Dataset, response: Respon
         warnings.append(
             f"the runs are from the {runs.subject.side} and the response from the {side}:"
             f" compute one with --side {runs.subject.side}"
+        )
+    elif side and runs.subject.side is None and (side == "back" or is_slow):
+        warnings.append(f"the runs state no side, and the response is from the {side}: give them a `side`")
+    thermal = beam.between(0, min(_FAST_MEV, response.energy_MeV[0]) / 1.001).weight.sum() / beam.weight.sum()
+    if thermal > NOTABLE_SHARE:
+        warnings.append(
+            f"{thermal:.0%} of {label} lies below {_FAST_MEV:g} MeV, and is taken to cause no upset. If the device"
+            " holds boron-10 the rate is then too high: simulate the thermal energy too, 2.53e-8 MeV"
         )
     if np.any(np.nan_to_num(runs.column("angle_deg")) != 0):
         warnings.append("some runs are tilted, and are taken as if at normal incidence")

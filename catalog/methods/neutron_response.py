@@ -19,7 +19,7 @@ from sercat.models.ground.response import Response
 from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_FAST_MEV, LOWEST_MEV, TARGETS, Component
 from sercat.models.statistics.sampling import normal_interval
 from sercat.models.transport.stack import Detail, Side, Stack
-from sercat.models.transport.targets import inert_elements
+from sercat.models.transport.targets import inert_elements, targets_per_cm3
 
 if TYPE_CHECKING:
     from sercat.models.transport.neutrons import Given
@@ -69,12 +69,15 @@ class NeutronResponse(Method):
         told += [given.record.first_name for given in self.reactions]
         return "-".join([self.structure.record.first_name, "response", *told]), {"side", "detail"}
 
-    def _samples(self) -> list[Sample]:
+    def _samples(self, stack: Stack) -> list[Sample]:
         samples = [sample for dataset in self.reactions for sample in samples_of(dataset)]
         if any(sample.particle != "neutron" for sample in samples):
             raise InputError("--reactions holds events of protons, and the response is to neutrons")
         if len({(s.target, s.component, s.incident_MeV) for s in samples}) < len(samples):
             raise InputError("--reactions gives the events of one target and energy twice: leave one dataset out")
+        held = {name for layer in stack.layers for name in targets_per_cm3(layer.material)}
+        if absent := sorted({sample.target for sample in samples} - held):
+            raise InputError(f"--reactions has events on {listed(absent)}, which no layer holds: leave them out")
         return samples
 
     def _given(self, samples: list[Sample], energies: list[float], warnings: list[str]) -> "Given":
@@ -134,12 +137,13 @@ class NeutronResponse(Method):
     def compute(self) -> Result:
         from sercat.models.transport.neutrons import simulate_response  # here, so that --help loads no compiler
 
-        structure, samples = rows.structure_of(self.structure.table, self.structure.name), self._samples()
+        structure = rows.structure_of(self.structure.table, self.structure.name)
+        stack = building.stack_of(structure, self.structure.name)
         try:
-            stack = building.stack_of(structure, self.structure.name).with_volumes_scaled(self.volume_scale)
+            stack = stack.with_volumes_scaled(self.volume_scale).simplified(self.detail)
         except InputError as error:
             raise InputError(f"--volume-scale {self.volume_scale:g}: {error}") from None
-        stack = stack.simplified(self.detail)
+        samples = self._samples(stack)
         energies = sorted({*map(float, self.energy_MeV or [s.incident_MeV for s in samples] or ENERGY_GRID_MEV)})
         caveats = [*building.assumptions(structure), *self._doubts(stack, energies)]
         given, charges = self._given(samples, energies, caveats), [*CHARGE_GRID_FC, *self.qcrit_fC]

@@ -23,12 +23,12 @@ from sercat.catalog.results import Estimate, Result, rate_estimate
 from sercat.models.errors import InputError
 from sercat.models.ground import one_shot
 from sercat.models.ground.fold import LOWEST_ENERGY_MEV
-from sercat.models.ground.response import Flux, Response
+from sercat.models.ground.response import Response
 from sercat.models.spectra import EnergySpectrum
 from sercat.models.transport.stack import Side
 from sercat.models.units import SECONDS_PER_DAY
 
-_NOTABLE_SHARE = 0.1
+_NOTABLE_SLOW = 0.01
 _ROUGH_ERROR = 0.1
 
 
@@ -59,27 +59,11 @@ class OneShot(Method):
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
-    def _range_warnings(self, response: Response, flux: Flux, charge_fC: float, what: str) -> list[str]:
-        """How much rests on energies that were not simulated."""
-        warnings, (first, last) = [], response.energy_MeV[[0, -1]]
-        if (share := one_shot.share_between(response, flux, charge_fC, last * 1.001, np.inf)) > _NOTABLE_SHARE:
-            warnings.append(
-                f"{share:.0%} of {what} comes from above {last:g} MeV, where the response ends and is taken as level"
-            )
-        at_first, whole = (
-            one_shot.at_charge(response.qcrit_fC, v, charge_fC) for v in (response.sigma_cm2[0], response.folded(flux))
-        )
-        if (below := at_first * flux.between(LOWEST_ENERGY_MEV, first / 1.001).weight.sum()) > _NOTABLE_SHARE * whole:
-            warnings.append(
-                f"the response starts at {first:g} MeV,"
-                f" and slower particles could add up to {below / whole:.0%} to {what}"
-            )
-        return warnings
-
     def _estimates(self, runs: BeamRuns, response: Response, site: EnergySpectrum) -> list[Estimate]:
         label, beam = nucleons.beam_label(runs), responses.beam_flux(runs, self.linked, response)
         used, measured_cm2, warnings = runs.pooled(self.confidence)
-        flux = response.flux_of(site).scaled(SECONDS_PER_DAY)
+        whole_flux = response.flux_of(site, [LOWEST_ENERGY_MEV]).scaled(SECONDS_PER_DAY)
+        flux = whole_flux.between(LOWEST_ENERGY_MEV, np.inf)  # slower neutrons are another mechanism
         if not response.folded(flux).any():
             raise InputError(f"{self.spectrum.name} has no flux where the response is above zero: add energies to it")
         try:
@@ -90,8 +74,13 @@ class OneShot(Method):
         if not (found.rate.value or found.rate.upper):
             raise InputError(f"at {charge_fC:.3g} fC the response is zero wherever {self.spectrum.name} has flux")
         warnings += responses.beam_warnings(runs, beam, self.response, response)
-        warnings += self._range_warnings(response, beam, charge_fC, f"the count in {label}")
-        warnings += self._range_warnings(response, flux, charge_fC, "the rate")
+        warnings += responses.grid_warnings(response, beam, charge_fC, f"the count in {label}")
+        warnings += responses.grid_warnings(response, flux, charge_fC, "the rate")
+        if (slow := one_shot.share_between(response, whole_flux, charge_fC, 0, LOWEST_ENERGY_MEV)) > _NOTABLE_SLOW:
+            warnings.append(
+                f"the rate is that from {LOWEST_ENERGY_MEV:g} MeV up. By the response, slower neutrons would be"
+                f" {slow:.0%} of the whole: rate them with flux-rate"
+            )
         if site.range_MeV[0] > max(response.energy_MeV[0], 1.0):
             warnings.append(f"the spectrum starts at {site.range_MeV[0]:g} MeV: the rate leaves out slower particles")
         if found.off_grid:
@@ -115,7 +104,7 @@ class OneShot(Method):
             label=label,
             bits=runs.bits,
             energy_MeV=None if runs.is_broad[0] else runs.x[0],
-            details=details | {"low_MeV": max(float(response.energy_MeV[0]), site.range_MeV[0])},
+            details=details | {"low_MeV": max(float(response.energy_MeV[0]), site.range_MeV[0], LOWEST_ENERGY_MEV)},
             warnings=warnings,
             rows_read=used.rows_read,
         )

@@ -86,6 +86,12 @@ class PeakCorrection(Method):
             raise InputError(
                 f"{nucleons.beam_label(runs)} causes no upset from {low:g} to {high:g} MeV: check the peak"
             )
+        if responses.unsimulated_share(response, beam, charge_fC) > responses.NOTABLE_SHARE:
+            raise InputError(
+                f"{self.response.name} starts at {response.energy_MeV[0]:g} MeV, and leaves out much of the tail of"
+                f" {nucleons.beam_label(runs)}: simulate lower energies too"
+            )
+        warnings += responses.grid_warnings(response, beam, charge_fC, f"the count in {nucleons.beam_label(runs)}")
         peak_fluence = float(peak.weight.sum())
         sigma = Estimate(
             runs.subject,

@@ -11,7 +11,7 @@ from sercat.models.errors import InputError
 from sercat.models.statistics import weibull_fit as model
 
 _SATURATED_SHARE = 0.9
-_FEWER_POINTS = "Methods that need fewer: bendel-fit, upper-bound, fold --counts, step and flux-rate"
+_FEWER_POINTS = "Methods that need fewer: bendel-fit, upper-bound, fold --counts, one-shot, step and flux-rate"
 
 
 def _shape_warnings(fit: model.WeibullFit, runs: BeamRuns, unit: str) -> list[str]:

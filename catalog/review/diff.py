@@ -41,6 +41,18 @@ def _unequal_pairs(old: Sequence[object], new: Sequence[object]) -> Iterator[tup
                 yield i, j
 
 
+def _about(dataset: Dataset, row: int) -> str:
+    """What a row is of, in kinds where its number alone says little."""
+    cell = dataset.table.cell
+    if dataset.record.kind == "response":
+        return f"{cell('energy_MeV', row):g} MeV, {cell('qcrit_fC', row):g} fC"
+    if "part" in dataset.table.columns:
+        return ".".join(
+            filter(None, [cell("part", row), f"{cell('item', row) or 0:.0f}".lstrip("0"), cell("key", row)])
+        )
+    return ""
+
+
 def _diff_datasets(old: Dataset, new: Dataset) -> Row:
     if old.record.kind != new.record.kind:
         raise InputError(
@@ -54,6 +66,7 @@ def _diff_datasets(old: Dataset, new: Dataset) -> Row:
             "change": "added" if i is None else "removed" if j is None else "changed",
             "old_row": i if i is None else i + 1,
             "new_row": j if j is None else j + 1,
+            "about": _about(old, i) if i is not None else _about(new, j or 0),
             "fields": _changes(
                 {} if i is None else dict(zip(names, old_rows[i], strict=True)),
                 {} if j is None else dict(zip(names, new_rows[j], strict=True)),

@@ -50,9 +50,9 @@ def fitted_charge_fC(qcrit_fC: Floats, sigma_cm2: Floats, measured_cm2: float) -
         too_many = measured_cm2 > sigma_cm2[0]
         end = 0 if too_many else -1
         remedy = (
-            "Check the fluence and the bits, enlarge the sensitive volume, or add lower charges with --qcrit-fc"
+            "Check the fluence and the bits, enlarge the sensitive volume, or simulate lower charges (neutron-response --qcrit-fc)"
             if too_many
-            else "Check the fluence and the bits, or add higher charges with --qcrit-fc"
+            else "Check the fluence and the bits, or simulate higher charges (neutron-response --qcrit-fc)"
         )
         raise InputError(
             f"no critical charge from {qcrit_fC[0]:g} to {qcrit_fC[-1]:g} fC explains the count: it means"

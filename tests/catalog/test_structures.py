@@ -60,6 +60,7 @@ def test_spelling_and_defaults_do_not_make_a_version(catalog, write):
     catalog.import_("structure", write("a.toml", CELL.replace("= 100", "= 50")))
     (row,) = catalog.diff("a@1", "a@2")["rows"]
     assert row["fields"] == [{"field": "value", "old": "100.0", "new": "50.0"}]
+    assert row["about"].startswith("layer.") and row["about"].endswith(".thickness_um")
 
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])

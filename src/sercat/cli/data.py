@@ -45,9 +45,18 @@ def _print_import(result: dict[str, Any]) -> None:
 @app.command("import")
 def import_(
     context: typer.Context,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="spectrum, counts, fits or observations.")],
+    kind: Annotated[
+        str,
+        typer.Argument(
+            metavar="KIND",
+            help="spectrum, counts, fits, observations, structure, reactions, response, strikes or circuit.",
+        ),
+    ],
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="CSV, XLSX, or a spectrum from CREME96, OMERE, SPENVIS or PARMA.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="CSV, XLSX, TOML, or a file from CREME96, OMERE, SPENVIS, PARMA, PHITS or Geant4."
+        ),
     ],
     name: Annotated[str | None, typer.Option(help="The dataset's name; by default the file's.")] = None,
     sets: root.Sets = None,

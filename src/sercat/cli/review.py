@@ -129,7 +129,8 @@ def _print_diff(result: dict[str, Any]) -> None:
     ]
     for row in result.get("rows", []):
         place = " to ".join(dict.fromkeys(str(number) for number in (row["old_row"], row["new_row"]) if number))
-        changes += [{"where": f"row {place} {row['change']}", **change} for change in row["fields"]]
+        where = f"row {place} {row['change']}" + f": {row['about']}" * bool(row["about"])
+        changes += [{"where": where, **change} for change in row["fields"]]
     if changes:
         print_table(changes, ["where", "field", "old", "new"], lambda value: cell_text(value)[:300])
     else:

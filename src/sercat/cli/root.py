@@ -42,7 +42,9 @@ Notes = Annotated[
 SkipLines = Annotated[
     str | None, typer.Option(metavar="4,14,20-25", help="Leave these lines out. The catalog records them.")
 ]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The sheet of a workbook, or the page of a PHITS file.")
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding of text that is not UTF-8 or Western.")
 ]

@@ -96,7 +96,6 @@ def test_hydrogen_in_the_package_raises_the_front_side_at_a_few_MeV(catalog, wri
         catalog.run("neutron-response", structure="sram-65nm", name=f"{side}-{detail}", **options)
     at = "WHERE energy_MeV = 3 AND qcrit_fC = 0.5"
     sigma = {row["dataset"]: row["sigma_cm2_per_bit"] for row in catalog.sql(f"FROM responses {at}")}
-    print(sigma)
     assert sigma["front-medium"] > 2 * max(sigma["front-coarse"], sigma["back-medium"])
     protons = {row["dataset"]: row["share"] for row in catalog.sql(f"FROM response_shares {at} AND ion = 'H'")}
     assert protons["front-medium"] > 0.5 and "front-coarse" not in protons
@@ -152,3 +151,41 @@ def test_the_synthetic_counts_are_table_1_folded_with_each_beam(catalog):
         else:
             sigma_cm2 = curve.sigma_cm2(run["energy_MeV"])[0]
         assert run["events"] == round(sigma_cm2 * run["fluence_per_cm2"] * run["bits"])
+
+
+def test_peak_correction_refuses_a_response_that_misses_the_tail(catalog, inputs, write):
+    catalog.import_("spectrum", "peaked.csv")
+    options = inputs(",,peaked,59,61,1e10,1600,1e6")
+    write("response.csv", RESPONSE.split("\n")[0] + "".join(f"\n40,{q},{1e-12 / q}" for q in (1, 4, 20, 100)))
+    with pytest.raises(InputError, match="starts at 40 MeV"):
+        catalog.run("peak-correction", **options)
+
+
+def test_slow_neutrons_stay_out_of_the_fast_rate_and_are_warned_of(catalog, inputs, write):
+    write("site.csv", "particle,E_lo_MeV,E_hi_MeV,flux_per_cm2_s\nneutron,1e-8,1e-7,500\nneutron,1,100,99\n")
+    catalog.import_("spectrum", "site.csv")
+    answer = catalog.run("one-shot", spectrum="flat.csv", **inputs(",,site,1,,1e10,1000,1e6"))
+    assert any("83% of site lies below 0.1 MeV" in text for text in answer["warnings"])  # 500 of 599
+    write("response.csv", RESPONSE + "".join(f"1e-8,{q},{1e-12 / q}\n0.9,{q},0\n" for q in (1, 4, 20, 100)))
+    fast, both = (catalog.run("one-shot", spectrum=s, **inputs(",10,,,,1e10,200,1e6")) for s in ("flat.csv", "site"))
+    assert both["estimates"][0]["value"] == pytest.approx(fast["estimates"][0]["value"])
+    assert any("rate them with flux-rate" in text for text in both["warnings"])
+
+
+def test_wide_gaps_in_a_response_are_warned_of(catalog, inputs):
+    warnings = " ".join(catalog.run("one-shot", spectrum="flat.csv", **inputs(",10,,,,1e10,200,1e6"))["warnings"])
+    assert "simulate more energies" in warnings and "ten to a decade" in warnings
+
+
+def test_no_verdict_rests_on_a_response_from_the_other_side(catalog, inputs):
+    catalog.import_("response", "response.csv", name="back", set={"side": "back"})
+    options = inputs(",14,,,,1e10,200,1e6") | {"response": "back"}
+    assert any("state no side" in text for text in catalog.run("one-shot", spectrum="jesd89", **options)["warnings"])
+    inputs("front,14,,,,1e10,200,1e6")
+    assert catalog.qualify("runs.csv", "jesd89", "report.html", response="back")["verdicts"][0]["methods"] == ["step"]
+
+
+def test_events_on_a_nucleus_that_no_layer_holds_are_refused(catalog):
+    catalog.run("reactions", target="O", energy_mev=50, events=20, name="oxygen")
+    with pytest.raises(InputError, match="O16, which no layer holds"):
+        catalog.run("neutron-response", structure="silicon-cube-1um", reactions="oxygen")

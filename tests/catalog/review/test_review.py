@@ -81,7 +81,7 @@ def test_diff_of_versions_aligns_rows(catalog, files, write, cli):
     removed, changed = catalog.diff("neutrons@1", "neutrons@2")["rows"]
     assert (removed["change"], removed["old_row"]) == ("removed", 1)
     fields = [{"field": "events", "old": 204, "new": 240}]
-    assert changed == {"change": "changed", "old_row": 6, "new_row": 5, "fields": fields}
+    assert changed == {"change": "changed", "old_row": 6, "new_row": 5, "about": "", "fields": fields}
     assert "204" in cli("diff", "neutrons@1", "neutrons.csv").out
 
 
