@@ -1,5 +1,6 @@
 """Timing of whole commands and of calls, and the table that shows it."""
 
+import importlib.util
 import os
 import statistics
 import subprocess
@@ -7,6 +8,8 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
 
 # A child's peak memory starts at its parent's, so a bare interpreter stands between.
 _STOPWATCH = """
@@ -50,6 +53,14 @@ def call(function: Callable[[], object], repeats: int = 3) -> Cost:
         function()
         seconds.append(time.perf_counter() - started)
     return Cost(statistics.median(seconds))
+
+
+def from_tests(path: str) -> ModuleType:
+    """A reference implementation, which the tests keep."""
+    spec = importlib.util.spec_from_file_location(Path(path).stem, Path(__file__).parents[1] / "tests" / path)
+    assert spec and spec.loader
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
 
 
 def row(work: str, measured: object, target: str, baseline: str) -> None:

@@ -10,7 +10,7 @@ from sercat.catalog.formats import writer
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.store.database import Database, Row
 from sercat.catalog.store.originals import load_original
-from sercat.catalog.structures.rows import toml_text
+from sercat.catalog.structures.rows import MODELS, toml_text
 from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
@@ -116,8 +116,8 @@ def export(database: Database, ref: str, path: Path | None, original: bool) -> b
     if not original and suffix not in ("", ".csv", ".txt", ".xlsx", ".toml"):
         raise InputError(f"cannot export as {suffix}: give -o a name that ends in .csv or .xlsx")
     dataset = _find_dataset(database, ref)
-    if not original and suffix == ".toml" and dataset.record.kind != "structure":
-        raise InputError("only a structure exports as .toml: give -o a name that ends in .csv or .xlsx")
+    if not original and suffix == ".toml" and dataset.record.kind not in MODELS:
+        raise InputError("only a structure or a circuit exports as .toml: give -o a name that ends in .csv or .xlsx")
     if not original:
         labels = datasets.labels_to_export(dataset.record)
         (marks,) = database.query("SELECT retracted, retracted_why FROM datasets WHERE uid = ?", dataset.record.uid)

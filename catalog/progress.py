@@ -14,6 +14,11 @@ def report(share_done: float) -> None:
         listener(share_done)
 
 
+def part(number: int, count: int) -> Callable[[float], None]:
+    """How to report on one of several equal parts of the work, counted from 0."""
+    return lambda share_done: report((number + share_done) / count)
+
+
 @contextmanager
 def shown(work: str, notify: Callable[[str], None]) -> Iterator[None]:
     """Quick work says nothing."""

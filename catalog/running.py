@@ -173,10 +173,12 @@ def _stored_outputs(workspace: Workspace, method: Method, run: str, name: str | 
     outputs = {}
     for role in method.yields:
         wanted, versions = _output_name(method, name, role), [v for v in made if v.made_as == role]
+        if not versions:  # a method need not yield all that it can
+            continue
         named = [version for version in versions if wanted in (version.name, version.first_name)]
         dataset = workspace.load((named or versions)[0])
         if not named and (name is not None or dataset.record.kind == "spectrum"):
-            first = next(version for version in made if version.made_as == method.yields[0])
+            first = next((version for version in made if version.made_as == method.yields[0]), dataset.record)
             copy: Row = dataset.record.model_dump() | {"uid": "", "name": wanted, "first_name": wanted, "version": 0}
             if copy["environment"] == first.first_name and not getattr(method, "environment", None):
                 copy["environment"] = _output_name(method, name, method.yields[0])

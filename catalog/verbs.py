@@ -60,14 +60,24 @@ def import_file(
     return answer
 
 
+def _status(estimates: list[Row]) -> Row:
+    """Of a run that was given a limit. Retracted data pass nothing."""
+    for margin in (estimate for estimate in estimates if estimate["quantity"] == "margin"):
+        status = margin["details"]["status"]
+        return {"status": "not assessed" if margin["retracted"] and status != "fail" else status}
+    return {}
+
+
 def run(database: Database, method: str, options: Mapping[str, Any], name: str | None) -> Row:
     workspace = Workspace(database)
     outcome = running.run(workspace, method, options, name)
     workspace.commit()
     with database.reading():
+        estimates = database.query(ESTIMATES_OF_RUN, outcome.run)
         return {
             "run": outcome.run,
-            "estimates": database.query(ESTIMATES_OF_RUN, outcome.run),
+            **_status(estimates),
+            "estimates": estimates,
             "outputs": {role: dataset.record.ref for role, dataset in outcome.outputs.items()},
             "warnings": workspace.warnings + running.warnings_of(database, [outcome.run]),
         }

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,13 +34,23 @@ def _cache_folder(subject: Path) -> str:
     return str(Path(home, "sercat", f"{subject.name}-{fingerprint}"))
 
 
-def kernel(function: F) -> F:
-    """Compile on first use, to run without Python's lock."""
+def _compiled(function: F, **options: bool) -> F:
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename).parent)
+    compile_: Any = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+        return cast(F, compile_(cache=True))
     except RuntimeError:  # no folder can be written to
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(F, compile_())
     finally:
         config.CACHE_DIR = before
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, to run without Python's lock."""
+    return _compiled(function)
+
+
+def inner_kernel(function: F) -> F:
+    """A kernel that makes no array. It is inlined, and counts no references, which can take most of a loop's time."""
+    return _compiled(function, forceinline=True, _nrt=False)

@@ -48,13 +48,14 @@ class Evidence:
 
     @property
     def steps(self) -> list[list[Row]]:
-        """The runs, with a sweep as one step: over three with the same inputs, or over six that yield no dataset."""
-        plain_runs = Counter(run["method"] for run in self.runs if not run["outputs"])
+        """The runs, with a sweep as one step: over three with the same inputs, or over six that nothing rests on."""
+        final = set(self.final_runs)
+        final_runs = Counter(run["method"] for run in self.runs if run["run"] in final)
         alike: dict[object, list[Row]] = {}
         for run in self.runs:
-            inputs = tuple(link["uid"] for link in run["inputs"])
-            many = not run["outputs"] and plain_runs[run["method"]] > 6
-            alike.setdefault((run["method"], () if many else inputs, *run["outputs"]), []).append(run)
+            many = run["run"] in final and final_runs[run["method"]] > 6
+            links = () if many else (*(link["uid"] for link in run["inputs"]), *run["outputs"])
+            alike.setdefault((run["method"], *links), []).append(run)
         return [step for runs in alike.values() for step in ([runs] if len(runs) > 3 else [[run] for run in runs])]
 
     @staticmethod

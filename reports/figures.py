@@ -160,7 +160,11 @@ def cross_section_plot(
 
 
 def lines_plot(
-    series: Mapping[str, tuple[Sequence[Any], Sequence[float]]], labels: tuple[str, str], log: str, wide: bool = True
+    series: Mapping[str, tuple[Sequence[Any], Sequence[float]]],
+    labels: tuple[str, str],
+    log: str,
+    wide: bool = True,
+    line: tuple[float, str] | None = None,
 ) -> str:
     """Lines with markers where the points are few. Text on the x axis makes categories, without lines."""
     with new_drawing(*((FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3))) as drawing:
@@ -171,6 +175,8 @@ def lines_plot(
             dash = "" if categories else _DASHES[index % len(_DASHES)]
             positions = [plain_label(x, 18) for x in xs] if categories else xs
             axes.plot(positions, ys, linestyle=dash, lw=1.2, label=plain_label(name).lstrip("_"), **style)
+        if line:
+            axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
         for position, which in enumerate("xy"):
             if which in log and not (categories and which == "x"):
                 _log_scale(axes, which, [value for pair in series.values() for value in pair[position]])

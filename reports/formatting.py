@@ -39,13 +39,13 @@ def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
 
 
 def unit_of_rate(estimate: Mapping[str, Any]) -> RateUnit:
-    return rate_unit(estimate["quantity"] == "rate", estimate["particle"] in ("heavy-ion", "proton", None))
+    return rate_unit(estimate["quantity"] != "device_rate", estimate["particle"] in ("heavy-ion", "proton"))
 
 
 def shown(estimate: Mapping[str, Any]) -> tuple[Interval, str]:
     """An estimate in the unit that its field reads."""
     interval = Interval(estimate["value"], estimate["lower"], estimate["upper"])
-    if estimate["quantity"] not in RATE_QUANTITIES:
+    if estimate["quantity"] not in (*RATE_QUANTITIES, "source_rate", "rate_spread"):
         return interval, "" if estimate["unit"] == "1" else estimate["unit"]
     unit = unit_of_rate(estimate)
     return interval.scaled(1 / unit.per_day), unit.name

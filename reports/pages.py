@@ -16,10 +16,11 @@ from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
-from sercat.reports import beam_data, figures, rates, responses, structures, verdicts
+from sercat.reports import beam_data, collection, figures, rates, responses, structures, verdicts
 from sercat.reports.evidence import Evidence, gather
 from sercat.reports.tables import Grid, grid
 
+_DRAWING = (collection, responses, structures)
 _DEVICES = """
     SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits
     UNION SELECT device, dataset, version FROM observations
@@ -37,15 +38,16 @@ class Page:
     uids: list[str]
 
 
-def _page(template: str, subject: str, evidence: Evidence, shows_responses: bool = True, **context: Any) -> Page:
+def _page(template: str, subject: str, evidence: Evidence, shows_results: bool = True, **context: Any) -> Page:
     campaigns = beam_data.campaigns(evidence)
     shared = {
         "evidence": evidence,
         "campaigns": campaigns,
         "curve_plots": beam_data.plots(campaigns),
         "environments": rates.environments(evidence),
-        "structures": structures.drawn(evidence),
-        "responses": responses.drawn(evidence) if shows_responses else [],
+        "parts": [
+            part for module in _DRAWING if shows_results or module is structures for part in module.drawn(evidence)
+        ],
     }
     return Page(template, subject, shared | context, [run["run"] for run in evidence.runs], list(evidence.versions))
 
@@ -108,7 +110,9 @@ def run_page(database: Database, run_text: str) -> Page:
     devices = database.query("SELECT DISTINCT device FROM estimate_records WHERE run = ? AND device IS NOT NULL", run)
     evidence = gather(database, [run], devices=[row["device"] for row in devices])
     (record,) = (row for row in evidence.runs if row["run"] == run)
-    return _page("run.html", f"run {run}", evidence, title=evidence.methods[record["method"]].title, run=record)
+    own = [estimate for estimate in evidence.estimates if estimate["run"] == run]
+    context: Row = {"run": record, "own": own, "budget": collection.budget_plot(own)}
+    return _page("run.html", f"run {run}", evidence, title=evidence.methods[record["method"]].title, **context)
 
 
 def _section(
@@ -152,7 +156,7 @@ def study_page(database: Database, name: str) -> Page:
         "study.html",
         f"study {record.name}",
         evidence,
-        shows_responses=study.all_rates,
+        shows_results=study.all_rates,
         title=study.title or record.name,
         study=study,
         command=command,

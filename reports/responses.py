@@ -1,26 +1,18 @@
 """The part of a report that shows a simulated response."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.inputs.responses import response_of
 from sercat.catalog.kinds.response import ELEMENTS
-from sercat.catalog.store.database import Row
 from sercat.models.arrays import Floats
 from sercat.reports import figures
 from sercat.reports.evidence import Evidence
+from sercat.reports.parts import Part
 
 _MOST_RESPONSES = 4
 _USUAL_CHARGES_FC = (0.2, 1.0, 5.0, 20.0)
 _LEAST_SHARE_DRAWN = 0.1
-
-
-@dataclass(frozen=True)
-class DrawnResponse:
-    version: Row
-    plots: list[tuple[str, str]]  # each with its caption
 
 
 def _nearest(charges_fC: Floats, wanted_fC: float) -> int:
@@ -66,12 +58,12 @@ def _plots(dataset: Dataset, fitted_fC: list[float]) -> list[tuple[str, str]]:
     ]
 
 
-def drawn(evidence: Evidence) -> list[DrawnResponse]:
+def drawn(evidence: Evidence) -> list[Part]:
     def fitted_fC(uid: str) -> list[float]:
         runs = {run["run"] for run in evidence.runs if any(link["uid"] == uid for link in run["inputs"])}
         return [e["value"] for e in evidence.estimates if e["quantity"] == "q_fit" and e["run"] in runs]
 
     return [
-        DrawnResponse(evidence.versions[dataset.record.uid], _plots(dataset, fitted_fC(dataset.record.uid)))
+        Part("Response", evidence.versions[dataset.record.uid], _plots(dataset, fitted_fC(dataset.record.uid)))
         for dataset in evidence.of_kind("response")[-_MOST_RESPONSES:]
     ]

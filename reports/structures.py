@@ -1,26 +1,18 @@
-"""The part of a report that shows a structure: its cell from above and in section, and its values."""
+"""The part of a report that shows a structure, from above and in section, and its and a circuit's values."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from sercat.catalog.store.database import Row
 from sercat.catalog.structures import rows, schema
-from sercat.catalog.structures.schema import Structure
+from sercat.catalog.structures.circuits import Circuit
 from sercat.models.stopping.materials import ASSUMED_MATERIALS
 from sercat.reports import cell_views
 from sercat.reports.evidence import Evidence
 from sercat.reports.formatting import number
+from sercat.reports.parts import Part
 from sercat.reports.tables import Grid, grid
 
 _MOST_STRUCTURES = 3
-
-
-@dataclass(frozen=True)
-class DrawnStructure:
-    version: Row
-    description: str
-    views: list[tuple[str, str]]  # each with its caption
-    tables: list[Grid]
 
 
 def _text(value: Any) -> str:
@@ -36,20 +28,29 @@ def _assumed(part: schema.Part) -> str:
     return ", ".join(keys or ["composition"] * (getattr(part, "material", None) in ASSUMED_MATERIALS))
 
 
-def _tables(structure: Structure) -> list[Grid]:
+def _tables(parts: dict[str, schema.Part]) -> list[Grid]:
     by_table: dict[str, list[Row]] = {}
-    for key, part in structure.parts().items():
+    for key, part in parts.items():
         table, _, item = key.partition(".")
         values = {name: _text(value) for name, value in part if name not in ("name", "assumed")}
         row = {table.capitalize(): getattr(part, "name", None) or item or table, **values, "Assumed": _assumed(part)}
         by_table.setdefault(table, []).append(row)
-    return [grid(table_rows) for table_rows in by_table.values()]
+    turned = by_table.pop("source", [])  # it has too many keys for a row
+    keys = [key for key in (turned[0] if turned else ()) if key != "Source" and any(row[key] for row in turned)]
+    sources = [{"Source": key, **{row["Source"]: row[key] for row in turned[:8]}} for key in keys]
+    return [grid(table_rows) for table_rows in (*by_table.values(), sources) if table_rows]
 
 
-def drawn(evidence: Evidence) -> list[DrawnStructure]:
+def drawn(evidence: Evidence) -> list[Part]:
     found = []
     for dataset in evidence.of_kind("structure")[:_MOST_STRUCTURES]:
-        structure = rows.structure_of(dataset.table, dataset.name)
-        version = evidence.versions[dataset.record.uid]
-        found.append(DrawnStructure(version, structure.description, cell_views.views(structure), _tables(structure)))
+        structure, version = rows.structure_of(dataset.table, dataset.name), evidence.versions[dataset.record.uid]
+        views, tables = cell_views.views(structure), _tables(structure.parts())
+        found.append(Part("Structure", version, views, tables, structure.description, half=True))
+    for dataset in evidence.of_kind("circuit")[:_MOST_STRUCTURES]:
+        circuit = rows.model_of(Circuit, dataset.table, dataset.name)
+        for_all = circuit.model_dump(exclude_defaults=True, exclude={"terminal", "description"})
+        tables = _tables({f"terminal.{number}": terminal for number, terminal in enumerate(circuit.terminal, 1)})
+        tables += [grid([for_all])] * bool(for_all)
+        found.append(Part("Circuit", evidence.versions[dataset.record.uid], [], tables, circuit.description))
     return found

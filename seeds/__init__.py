@@ -25,7 +25,7 @@ def datasets() -> dict[str, Seed]:
     return {
         name: Seed(name, folder.name, file)
         for folder in folders
-        for name, file in _files(folder, ".toml" if folder.name == "structure" else ".csv").items()
+        for name, file in _files(folder, ".toml" if folder.name in ("structure", "circuit") else ".csv").items()
     }
 
 

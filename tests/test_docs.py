@@ -22,6 +22,7 @@ def blocks(page, language):
         "docs/space.md",
         "docs/neutrons.md",
         "docs/structures.md",
+        "docs/semm.md",
         "docs/studies.md",
         "docs/architecture.md",
     ],
@@ -34,6 +35,8 @@ def test_the_examples_run(root, write, cli, name):
     for text in blocks(page, "toml"):
         if "[[layer]]" in text:
             write("cell.toml", text)
+        elif "[[terminal]]" in text:
+            write("circuit.toml", text)
         else:
             commands.append(["study", write("study.toml", text), "-o", "study.html"])
     assert commands or blocks(page, "python")

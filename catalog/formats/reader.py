@@ -17,7 +17,11 @@ class Format(Protocol):
 
 
 # Formats of their own, by the kind that they hold. Everything else is a table.
-FORMATS: dict[str, tuple[Format, ...]] = {"spectrum": (creme96, omere, parma, spenvis), "structure": (structure_toml,)}
+FORMATS: dict[str, tuple[Format, ...]] = {
+    "spectrum": (creme96, omere, parma, spenvis),
+    "structure": (structure_toml,),
+    "circuit": (structure_toml,),
+}
 _TALLIES: tuple[Format, ...] = (phits, geant4)  # these refuse by name what they cannot give
 
 _SAVE_AS_TABLE = "Open it in a spreadsheet program, and save the table as XLSX or CSV"

@@ -1,4 +1,4 @@
-"""A structure as people write it."""
+"""A structure or a circuit as people write it."""
 
 import re
 
@@ -18,14 +18,13 @@ def recognises(head: str) -> bool:
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
     from sercat.catalog import toml_files
-    from sercat.catalog.structures import rows, schema
+    from sercat.catalog.structures import rows
 
     for option in options.given():
         raise InputError(f"{file} is TOML, which says all itself: leave out --{option.replace('_', '-')}")
     text = toml_files.decoded(data, file)
-    columns = rows.columns_of(
-        toml_files.validated(schema.Structure, toml_files.parsed(text, file), file, schema.MANUAL)
-    )
+    model = rows.MODELS[kind.name]
+    columns = rows.columns_of(toml_files.validated(model, toml_files.parsed(text, file), file, rows.MANUALS[model]))
     draft = Draft(file, np.arange(1, columns["key"].size + 1), columns)
     comments = (line.strip() for line in text.splitlines() if line.lstrip().startswith("#"))
     return Reading("TOML", draft, [ColumnReading(name, name) for name in columns], labels=labels_in(comments))

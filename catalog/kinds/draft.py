@@ -1,6 +1,7 @@
 """Parsed columns on their way to becoming a table, still tied to their place in the file."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -79,6 +80,17 @@ class Draft:
         if lacking.any() and name not in self.columns:
             self.missing(name, advice)
         self.refuse(lacking, name, f"the cell has no value. Fill it in{advice}; or use --skip-lines")
+
+    def require_records(self, needed: Mapping[str, Sequence[str]], optional: Sequence[str] = ()) -> dict[str, Mask]:
+        """The rows of each record, which must have these columns."""
+        self.require("record")
+        rows = {record: np.asarray(self.text("record") == record) for record in needed}
+        for record, names in needed.items():
+            if record not in optional and not rows[record].any():
+                raise InputError(f'{self.file} has no row whose record is "{record}": export it from sercat again')
+            for name in names:
+                self.require(name, rows[record])
+        return rows
 
     def warn_outside(self, name: str, rows: Mask | bool, low: float, high: float, advice: str) -> None:
         values = self.numbers(name)

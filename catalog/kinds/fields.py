@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sercat.catalog.kinds.draft import Draft
 
 FieldType = Literal["number", "count", "text", "date", "json"]
+Sign = Literal["any", "positive", "not negative"]
 SQL_TYPES = {"number": "DOUBLE", "count": "BIGINT", "text": "VARCHAR", "date": "DATE", "json": "JSON"}
 
 
@@ -29,7 +30,7 @@ class Field:
     aliases: str
     dimension: Dimension = dimensions.PURE
     usual_unit: str | None = ""
-    sign: Literal["any", "positive", "not negative"] = "any"
+    sign: Sign = "any"
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)
     stored: bool = True
     yields_to: tuple[tuple[str, ...], ...] = ()
@@ -61,6 +62,16 @@ class Kind:
 
 def spellings(**choices: str) -> dict[str, str]:
     return {word: name.replace("_", "-") for name, words in choices.items() for word in words.split("|")}
+
+
+def own_field(name: str, type: FieldType, sign: Sign = "any") -> Field:
+    """A column of a table that only sercat writes, and so has one spelling."""
+    return Field(name, type, name.lower().replace("_", " "), sign=sign)
+
+
+def record_field(*records: str) -> Field:
+    """In a kind that holds several tables, which of them a row belongs to."""
+    return Field("record", "text", "record", choices={record: record for record in records})
 
 
 DEVICE = Field("device", "text", "device|device name|part number|part name|part?|dut?|chip?|component?")

@@ -1,4 +1,6 @@
-"""The kind `structure`: layers and a cell. People write it as TOML, and it is stored as one row a key."""
+"""The kinds `structure` and `circuit`. People write them as TOML, and they are stored as one row a key."""
+
+from functools import partial
 
 import numpy as np
 
@@ -14,15 +16,20 @@ _FIELDS = (
 )
 
 
-def _finish(draft: Draft) -> None:
-    from sercat.catalog.structures import building, rows  # here, since they load pydantic
+def _finish(kind: str, draft: Draft) -> None:
+    from sercat.catalog.structures import devices, rows  # here, since they load pydantic
+    from sercat.catalog.structures.schema import Structure
 
     for name in ("part", "key", "value"):
         draft.require(name)
-    structure = rows.structure_of(Table(draft.columns, draft.lines.size), draft.file)
-    draft.warnings += building.stack_of(structure, draft.file).cell.doubts
-    draft.columns = rows.columns_of(structure)
+    model = rows.model_of(rows.MODELS[kind], Table(draft.columns, draft.lines.size), draft.file)
+    if isinstance(model, Structure):
+        draft.warnings += devices.checked(model, draft.file)
+    draft.columns = rows.columns_of(model)
     draft.lines = np.arange(1, draft.columns["key"].size + 1)
 
 
-STRUCTURE = Kind("structure", "structure_rows", _FIELDS, _finish, usual_origin="published", keeps_notes=False)
+STRUCTURE, CIRCUIT = (
+    Kind(name, f"{name}_rows", _FIELDS, partial(_finish, name), usual_origin="published", keeps_notes=False)
+    for name in ("structure", "circuit")
+)

@@ -74,6 +74,24 @@ class Table:
         size = max(map(len, columns.values()), default=0)
         return cls({name: column for name, column in columns.items() if filled(column).any()}, size)
 
+    @classmethod
+    def of_records(cls, parts: Mapping[str, Mapping[str, Column]]) -> Self:
+        """Several tables in one, told apart by the column `record`."""
+        tables = [Table.of(columns) for columns in parts.values()]
+        readers = {name: Table.text if is_text(c) else Table.numbers for t in tables for name, c in t.columns.items()}
+        columns = {name: np.concatenate([read(table, name) for table in tables]) for name, read in readers.items()}
+        return cls.of({"record": texts(parts).repeat([table.size for table in tables]), **columns})
+
+    def records(self, record: str) -> "Table":
+        """One of the tables that `of_records` joined."""
+        rows = np.flatnonzero(self.text("record") == record)
+        if rows.size and rows[-1] - rows[0] == rows.size - 1:
+            return Table({n: c[rows[0] : rows[-1] + 1] for n, c in self.columns.items()}, rows.size)
+        return Table({name: column[rows] for name, column in self.columns.items()}, rows.size)
+
+    def integers(self, name: str) -> Indices:
+        return self.numbers(name).astype(np.intp)
+
     def numbers(self, name: str) -> Floats:
         return self.columns[name] if name in self.columns else np.broadcast_to(np.nan, self.size)
 

@@ -98,6 +98,11 @@ def _volumes(structure: Structure, thickness_um: float, file: str) -> tuple[Volu
 
 
 def stack_of(structure: Structure, file: str) -> Stack:
+    if not structure.volume:
+        raise InputError(
+            f"{file}, key volume: there is no sensitive volume. Add a [[volume]]; or [[region]] and [[terminal]], for"
+            " charge collection by semm-collect"
+        )
     layers, active, given = layers_of(structure, file), active_layer(structure, file), structure.cell
     volumes = _volumes(structure, layers[active].thickness_um, file)
     cell = Cell(active, volumes, pitch_of(given, file), given.reaction_radius_um, given.overlap or "add")

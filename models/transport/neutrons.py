@@ -21,8 +21,8 @@ from sercat.models.transport.geometry import Geometry, geometry_of, materials_of
 from sercat.models.transport.scoring import Exposure
 from sercat.models.transport.slowing import HIGHEST_Z, Slowing, slowing_in
 from sercat.models.transport.stack import Side, Stack
-from sercat.models.transport.targets import targets_per_cm3
-from sercat.models.units import CM2_PER_BARN, UM2_PER_CM2, UM_PER_CM
+from sercat.models.transport.targets import reactions_per_um
+from sercat.models.units import UM2_PER_CM2
 
 _BATCH_HISTORIES = 10_000
 _LEAST_HISTORIES = 50
@@ -66,18 +66,12 @@ class _Batch:
     repeats: int = 1
 
 
-def _per_um(stack: Stack, target: str, sigma_b: float) -> Floats:
-    """By layer, the chance of a reaction in one um."""
-    nuclei = [targets_per_cm3(layer.material).get(target, 0.0) for layer in stack.layers]
-    return np.asarray(np.array(nuclei) * sigma_b * CM2_PER_BARN / UM_PER_CM)
-
-
 def free_paths_to_boundaries(
     stack: Stack, energy_MeV: float, side: Side, components: Sequence[Component] = ("nonelastic",)
 ) -> Floats:
     """The mean free paths that the beam has crossed at each boundary of the layers, listed from the front."""
     sigma_b = {name: sum(cross_section_b("neutron", name, energy_MeV, c) for c in components) for name in TARGETS}
-    per_um = np.sum([_per_um(stack, name, sigma) for name, sigma in sigma_b.items()], axis=0)
+    per_um = np.sum([reactions_per_um(stack.layers, name, sigma) for name, sigma in sigma_b.items()], axis=0)
     from_front = np.cumsum([0.0, *(per_um * np.diff(stack.boundaries_um))])
     return from_front if side == "front" else np.asarray(from_front[-1] - from_front)
 
@@ -102,7 +96,9 @@ def _batches(
     strata = {}
     for stratum in ((target, component, energy_MeV) for target in TARGETS for component in get_args(Component)):
         stated_b = given[stratum].cross_section_b if stratum in given else None
-        per_um = _per_um(stack, stratum[0], stated_b or cross_section_b("neutron", stratum[0], energy_MeV, stratum[1]))
+        per_um = reactions_per_um(
+            stack.layers, stratum[0], stated_b or cross_section_b("neutron", stratum[0], energy_MeV, stratum[1])
+        )
         long_range = stratum[1] == "nonelastic" or stratum[0] == "H1"
         if per_um.any():
             strata[stratum] = per_um, float(per_um @ _nearness(geometry)) * (_NONELASTIC_WORTH if long_range else 1)

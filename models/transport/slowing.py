@@ -64,6 +64,7 @@ def _tables(matter: Material) -> tuple[Floats, Floats]:
     return range_um, _from_rest(np.vstack(electronic) / total, 1.0)
 
 
+@lru_cache(maxsize=256)
 def silicon_equivalence(matter: Material) -> float:
     """The thickness of silicon that slows a proton as a unit of this material does."""
     silicon_cm, own_cm = (

@@ -25,6 +25,10 @@ class Layer:
     thickness_um: float
 
 
+def has_package(layers: tuple[Layer, ...]) -> bool:
+    return any(layer.role == "package" and layer.material != material("silicon") for layer in layers)
+
+
 @dataclass(frozen=True)
 class Box:
     """`depth_um` starts at the top of the cell's layer."""
@@ -135,7 +139,7 @@ class Stack:
 
     @property
     def has_package(self) -> bool:
-        return any(layer.role == "package" and layer.material != material("silicon") for layer in self.layers)
+        return has_package(self.layers)
 
     def simplified(self, detail: Detail) -> Self:
         """Section III.B of Abe et al.: `medium` makes the whole chip of silicon, and `coarse` everything."""

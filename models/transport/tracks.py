@@ -60,7 +60,7 @@ def range_on_arrival_um(
 
 
 @kernel
-def _clipped(start: float, speed: float, low: float, high: float, first: float, last: float) -> tuple[float, float]:
+def clipped(start: float, speed: float, low: float, high: float, first: float, last: float) -> tuple[float, float]:
     """The part of a stretch of path that lies between two planes."""
     if speed == 0:
         return (first, last) if low <= start <= high else (1.0, 0.0)
@@ -86,7 +86,7 @@ def _collected_fC(
         first, last = 0.0, length_um
         for axis in range(3):
             low, high = boxes[box, 2 * axis], boxes[box, 2 * axis + 1]
-            first, last = _clipped(start[axis], track.direction[axis], low, high, first, last)
+            first, last = clipped(start[axis], track.direction[axis], low, high, first, last)
         if last > first:
             before = ionising_MeV(slowing, track.species, range_um - first)
             energy_MeV += boxes[box, 6] * (before - ionising_MeV(slowing, track.species, range_um - last))
@@ -126,7 +126,7 @@ def follow(
     first_column, end_column = _cells_between(x, x + ux * length_um, lattice.x_low, lattice.x_high, lattice.pitch_x)
     for column in range(first_column, end_column):
         own_x = x - column * lattice.pitch_x if column else x
-        first, last = _clipped(own_x, ux, lattice.x_low, lattice.x_high, 0.0, length_um)
+        first, last = clipped(own_x, ux, lattice.x_low, lattice.x_high, 0.0, length_um)
         first_row, end_row = _cells_between(
             y + uy * first, y + uy * last, lattice.y_low, lattice.y_high, lattice.pitch_y
         )

@@ -522,3 +522,137 @@ COMMENT ON COLUMN response_rows.side IS 'front or back';
 COMMENT ON COLUMN response_rows.has_package IS 'Whether the simulation had one: yes or no';
 COMMENT ON COLUMN response_rows.caveats IS 'Warnings that follow every rate made from it, one a line';
 COMMENT ON COLUMN response_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE strikes_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    source VARCHAR,
+    particle VARCHAR,
+    energy_MeV DOUBLE,
+    side VARCHAR,
+    trials BIGINT,
+    bits BIGINT,
+    trials_per_cm2_h DOUBLE,
+    emission_per_cm2_h DOUBLE,
+    cell_area_um2 DOUBLE,
+    packet_fC DOUBLE,
+    least_charge_fC DOUBLE,
+    structure_sha256 VARCHAR,
+    has_package VARCHAR,
+    funnels VARCHAR,
+    all_sources JSON,
+    caveats VARCHAR,
+    event BIGINT,
+    weight DOUBLE,
+    made_fC DOUBLE,
+    collected_fC DOUBLE,
+    recombined_fC DOUBLE,
+    lost_fC DOUBLE,
+    cell_x BIGINT,
+    cell_y BIGINT,
+    terminal VARCHAR,
+    until_10_ps_fC DOUBLE,
+    until_20_ps_fC DOUBLE,
+    until_50_ps_fC DOUBLE,
+    until_100_ps_fC DOUBLE,
+    until_200_ps_fC DOUBLE,
+    until_500_ps_fC DOUBLE,
+    until_1000_ps_fC DOUBLE,
+    until_2000_ps_fC DOUBLE,
+    until_5000_ps_fC DOUBLE,
+    until_10000_ps_fC DOUBLE,
+    until_20000_ps_fC DOUBLE,
+    until_50000_ps_fC DOUBLE,
+    until_100000_ps_fC DOUBLE,
+    until_200000_ps_fC DOUBLE,
+    until_500000_ps_fC DOUBLE,
+    until_1000000_ps_fC DOUBLE,
+    later_fC DOUBLE
+);
+COMMENT ON TABLE strikes_rows IS 'A collection history: one row a source energy, a terminal, an event, or the charge at a terminal of a cell';
+COMMENT ON COLUMN strikes_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN strikes_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN strikes_rows.record IS 'source, terminal, event or charge';
+COMMENT ON COLUMN strikes_rows.source IS 'A body of the structure, an emitter''s film, neutron or proton';
+COMMENT ON COLUMN strikes_rows.particle IS 'alpha, neutron or proton';
+COMMENT ON COLUMN strikes_rows.energy_MeV IS 'Of a nucleon';
+COMMENT ON COLUMN strikes_rows.side IS 'Where nucleons entered';
+COMMENT ON COLUMN strikes_rows.trials IS 'The particles sent. The weights of events over this are chances';
+COMMENT ON COLUMN strikes_rows.bits IS 'Of the chip';
+COMMENT ON COLUMN strikes_rows.trials_per_cm2_h IS 'The rate that the trials stand for, over the area of the chip';
+COMMENT ON COLUMN strikes_rows.emission_per_cm2_h IS 'Of the material, as a detector counts it';
+COMMENT ON COLUMN strikes_rows.cell_area_um2 IS 'Of one bit';
+COMMENT ON COLUMN strikes_rows.packet_fC IS 'The most charge in a packet';
+COMMENT ON COLUMN strikes_rows.least_charge_fC IS 'A cell that collected less has no charge rows';
+COMMENT ON COLUMN strikes_rows.structure_sha256 IS 'The content of the structure';
+COMMENT ON COLUMN strikes_rows.has_package IS 'yes if a layer is a package';
+COMMENT ON COLUMN strikes_rows.funnels IS 'no if they were switched off';
+COMMENT ON COLUMN strikes_rows.all_sources IS 'The names of all alpha sources of the structure';
+COMMENT ON COLUMN strikes_rows.caveats IS 'Warnings that results inherit, one a line';
+COMMENT ON COLUMN strikes_rows.event IS 'From 1';
+COMMENT ON COLUMN strikes_rows.weight IS 'Of an event in the trials, or of a terminal in its cell''s sum';
+COMMENT ON COLUMN strikes_rows.made_fC IS 'In the silicon';
+COMMENT ON COLUMN strikes_rows.collected_fC IS 'By all terminals of all cells, listed or not';
+COMMENT ON COLUMN strikes_rows.recombined_fC IS 'In the silicon, or at a contact without a terminal';
+COMMENT ON COLUMN strikes_rows.lost_fC IS 'Through the back';
+COMMENT ON COLUMN strikes_rows.cell_x IS 'Column, from the struck cell';
+COMMENT ON COLUMN strikes_rows.cell_y IS 'Row, from the struck cell';
+COMMENT ON COLUMN strikes_rows.terminal IS 'Its name';
+COMMENT ON COLUMN strikes_rows.until_10_ps_fC IS 'Collected from 0 to 0.01 ns';
+COMMENT ON COLUMN strikes_rows.until_20_ps_fC IS 'Collected from 0.01 to 0.02 ns';
+COMMENT ON COLUMN strikes_rows.until_50_ps_fC IS 'Collected from 0.02 to 0.05 ns';
+COMMENT ON COLUMN strikes_rows.until_100_ps_fC IS 'Collected from 0.05 to 0.1 ns';
+COMMENT ON COLUMN strikes_rows.until_200_ps_fC IS 'Collected from 0.1 to 0.2 ns';
+COMMENT ON COLUMN strikes_rows.until_500_ps_fC IS 'Collected from 0.2 to 0.5 ns';
+COMMENT ON COLUMN strikes_rows.until_1000_ps_fC IS 'Collected from 0.5 to 1 ns';
+COMMENT ON COLUMN strikes_rows.until_2000_ps_fC IS 'Collected from 1 to 2 ns';
+COMMENT ON COLUMN strikes_rows.until_5000_ps_fC IS 'Collected from 2 to 5 ns';
+COMMENT ON COLUMN strikes_rows.until_10000_ps_fC IS 'Collected from 5 to 10 ns';
+COMMENT ON COLUMN strikes_rows.until_20000_ps_fC IS 'Collected from 10 to 20 ns';
+COMMENT ON COLUMN strikes_rows.until_50000_ps_fC IS 'Collected from 20 to 50 ns';
+COMMENT ON COLUMN strikes_rows.until_100000_ps_fC IS 'Collected from 50 to 100 ns';
+COMMENT ON COLUMN strikes_rows.until_200000_ps_fC IS 'Collected from 100 to 200 ns';
+COMMENT ON COLUMN strikes_rows.until_500000_ps_fC IS 'Collected from 200 to 500 ns';
+COMMENT ON COLUMN strikes_rows.until_1000000_ps_fC IS 'Collected from 500 to 1000 ns';
+COMMENT ON COLUMN strikes_rows.later_fC IS 'Collected after 1000 ns';
+
+CREATE TABLE circuit_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    part VARCHAR NOT NULL,
+    item BIGINT,
+    key VARCHAR NOT NULL,
+    value JSON NOT NULL
+);
+COMMENT ON TABLE circuit_rows IS 'One row a key of a circuit; a key at its default has none';
+COMMENT ON COLUMN circuit_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN circuit_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN circuit_rows.part IS 'The TOML table, such as terminal';
+COMMENT ON COLUMN circuit_rows.item IS 'Which of several such tables, from 1';
+COMMENT ON COLUMN circuit_rows.key IS 'Its name holds its unit';
+COMMENT ON COLUMN circuit_rows.value IS 'A number, a text or a list';
+
+CREATE TABLE curve_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    source VARCHAR NOT NULL,
+    energy_MeV DOUBLE,
+    failures BIGINT NOT NULL,
+    qcrit_fC DOUBLE NOT NULL,
+    probability DOUBLE NOT NULL,
+    lower DOUBLE NOT NULL,
+    upper DOUBLE NOT NULL,
+    over_nominal DOUBLE
+);
+COMMENT ON TABLE curve_rows IS 'The probability of failure against critical charge';
+COMMENT ON COLUMN curve_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN curve_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN curve_rows.source IS 'As in its strikes';
+COMMENT ON COLUMN curve_rows.energy_MeV IS 'Of a nucleon';
+COMMENT ON COLUMN curve_rows.failures IS 'The least number of failing cells';
+COMMENT ON COLUMN curve_rows.qcrit_fC IS 'The least critical charge of any terminal; the others scale with it';
+COMMENT ON COLUMN curve_rows.probability IS 'Given that the chip is struck';
+COMMENT ON COLUMN curve_rows.lower IS 'End of its interval';
+COMMENT ON COLUMN curve_rows.upper IS 'End of its interval';
+COMMENT ON COLUMN curve_rows.over_nominal IS 'This critical charge over the circuit''s own';

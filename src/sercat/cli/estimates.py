@@ -38,3 +38,5 @@ def print_run(run: dict[str, Any]) -> None:
     print_estimates(run["estimates"])
     for role, ref in run["outputs"].items():
         say(f"{role}: {ref}")
+    if "status" in run:
+        say(f"Against the limit: {run['status'].upper()}")

@@ -44,11 +44,8 @@ def _command(name: str) -> Any:
     method = method_named(name)
 
     def run(context: typer.Context, catalog: Path | None, as_json: bool, **options: Any) -> None:
-        answer(
-            context,
-            open_catalog(context).run(name, **{k: v for k, v in options.items() if v not in ([], ())}),
-            print_run,
-        )
+        result = open_catalog(context).run(name, **{k: v for k, v in options.items() if v not in ([], ())})
+        answer(context, result, print_run)
 
     kinds = method.input_kinds()
     annotations = {

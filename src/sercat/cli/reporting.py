@@ -9,7 +9,7 @@ import typer
 from sercat import Catalog
 from sercat.catalog.wording import counted, listed
 from sercat.cli import root
-from sercat.cli.root import LIMIT_FAILED, AsJson, CatalogFile, answer, app, open_catalog
+from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
 from sercat.cli.terminal import say
 
 _OUTPUT_HELP = "The report: a .pdf or .html file."
@@ -60,8 +60,6 @@ def _finish(context: typer.Context, result: dict[str, Any]) -> None:
         say(f"Wrote {result['report']}")
 
     answer(context, result, show)
-    if result.get("status") in ("fail", "not assessed"):
-        raise typer.Exit(LIMIT_FAILED)
 
 
 @app.command()

@@ -92,6 +92,8 @@ def answer(context: typer.Context, result: dict[str, Any], show: Callable[[dict[
         print_json(result)
     else:
         show(result)
+    if result.get("status") in ("fail", "not assessed"):
+        raise typer.Exit(LIMIT_FAILED)
 
 
 def pairs(option: str, items: list[str] | None) -> dict[str, str]:

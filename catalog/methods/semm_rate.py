@@ -1,0 +1,274 @@
+"""The method `semm-rate`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, InstanceOf
+
+from sercat.catalog.assessment import Limit
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.hashing import digest
+from sercat.catalog.inputs import failure_curves, spectra
+from sercat.catalog.inputs.budget import Budget, Contribution
+from sercat.catalog.inputs.circuits import Wiring, named_values, number_in, terminal_keys, wiring_of
+from sercat.catalog.inputs.selection import caveats_of
+from sercat.catalog.inputs.strikes import Strikes, strikes_of
+from sercat.catalog.kinds.table import Table
+from sercat.catalog.method import Confidence, Input, Method
+from sercat.catalog.results import Estimate, Output, Result, Subject
+from sercat.catalog.structures import circuits, rows
+from sercat.catalog.wording import listed
+from sercat.models.collection.rates import Tally, cosmic_tally, failure_tally, flux_share_outside
+from sercat.models.errors import InputError, require_range
+from sercat.models.statistics.interval import Interval
+from sercat.models.units import HOURS_PER_DAY, PER_BIT_DAY, SECONDS_PER_DAY
+
+_SHOWN_FC = (1, 2, 5, 10, 20, 50, 100, 200, 500)
+_ENOUGH_PACKETS = 25  # in a critical charge
+_NOTABLE_SHARE = 0.1
+_Tallies = dict[float | None, Tally]
+
+
+class SemmRate(Method):
+    """Failure probabilities and rates from stored strikes, for one set of circuit assumptions (Murley and Srinivasan).
+
+    A cell fails if its terminals' charges, each times its weight and over its critical charge, add up to over 1.
+    It yields the curve against critical charge, and for nucleons a response. Without a critical charge it gives only
+    those, and a few points of the curve. Exits 1 if the upper end of the rate's interval is over --limit.
+    """
+
+    title = "SEMM failure rates"
+    assumptions = (
+        "A failure probability is for an alpha that reaches the silicon, or for a nucleon that crosses the chip. An"
+        " event counts once, however many cells fail.",
+        "Between simulated energies the probability is a power law, or a straight line next to a zero. Nucleons outside"
+        " them are left out, and all are taken at normal incidence.",
+        "Decay chains are in equilibrium. An emission is what a detector counts over a thick sample.",
+        "With a tolerance, values are means over chips. Intervals hold the error of sampling, not that of the model,"
+        " the structure or the emissions.",
+    )
+    yields = ("response", "curve")
+    tolerance = 1e-6
+
+    strikes: Annotated[tuple[InstanceOf[Dataset], ...], Input("strikes")] = Field(
+        min_length=1, description="One for each source. May be repeated."
+    )
+    circuit: Annotated[InstanceOf[Dataset] | None, Input("circuit")] = Field(
+        None, description="Circuit assumptions in TOML. Options override them."
+    )
+    qcrit_fC: circuits.Charge | None = Field(None, description="The critical charge of every terminal.")
+    terminal_qcrit_fC: tuple[str, ...] = Field(
+        (), description="TERMINAL=FC, or against decay time TERMINAL=NS:FC,NS:FC. May be repeated."
+    )
+    weight: tuple[str, ...] = Field((), description="TERMINAL=WEIGHT, in place of the structure's. May be repeated.")
+    tolerance_percent: circuits.Tolerance | None = Field(
+        None, description="Standard deviation of the critical charges."
+    )
+    failures: circuits.Failures | None = Field(None, description="The least number of failing cells; 1 by default.")
+    window_ns: circuits.Window | None = Field(None, description="Only the charge that has arrived by then counts.")
+    emission: tuple[str, ...] = Field(
+        (),
+        description="SOURCE=ALPHAS per cm2 and hour, in place of the structure's. A film needs one. May be repeated.",
+    )
+    spectrum: Annotated[InstanceOf[Dataset] | None, Input("spectrum")] = Field(
+        None, description="The site, for the cosmic rate."
+    )
+    beam_flux_per_cm2_s: float | None = Field(None, gt=0, le=1e20, description="Of an accelerator, at each energy.")
+    bits: int | None = Field(None, ge=1, le=10**15, description="Of the chip; by default the structure's.")
+    limit: str | None = Field(None, description='On the sum, with its unit, such as "1000 FIT" or "500 FIT/Mbit".')
+    device: str | None = Field(None, description="The device that the rates are of, for comparisons.")
+    environment: str | None = Field(None, description="The label that the rates get; by default the spectrum's.")
+    confidence: Confidence = 0.95
+
+    def name_stem(self) -> tuple[str, set[str]]:
+        first, *others = (dataset.record.first_name for dataset in self.inputs().values())
+        return f"{first}-semm" + f"-{digest('names', others)[:6]}" * bool(others), set()
+
+    def _sources(self) -> list[Strikes]:
+        sources = [strikes_of(dataset) for dataset in self.strikes]
+        if len({strikes.source for strikes in sources}) < len(sources):
+            raise InputError("--strikes gives one source twice, and it would be counted twice: leave one out")
+        if len({(s.cell("structure_sha256"), s.cell("funnels"), *s.weights) for s in sources}) > 1:
+            raise InputError("the --strikes are of different structures, or differ in --funnel: rate them apart")
+        return sources
+
+    def _wiring(self, sources: list[Strikes]) -> Wiring:
+        names, file = list(sources[0].weights), circuits.Circuit.model_validate({})
+        if self.circuit:
+            file = rows.model_of(circuits.Circuit, self.circuit.table, self.circuit.name)
+        for_all = self.model_dump(include={"qcrit_fC", "tolerance_percent", "failures", "window_ns"}, exclude_none=True)
+        by_name = terminal_keys(
+            named_values("--weight", self.weight, names),
+            named_values("--terminal-qcrit-fc", self.terminal_qcrit_fC, names),
+        )
+        return wiring_of(sources[0].weights, file, for_all, by_name)
+
+    def _fineness_warnings(self, strikes: Strikes, wiring: Wiring) -> list[str]:
+        """Three standard deviations down a tolerance must still lie above the cells that were not listed."""
+        qcrit_fC, tolerance = wiring.qcrit_fC or 0.0, max(terminal.tolerance for terminal in wiring.circuit.terminals)
+        if qcrit_fC * max(1 - 3 * tolerance, 0.05) < failure_curves.least_valid_fC(strikes, wiring):
+            raise InputError(
+                f"{strikes.dataset.name} lists no cell with under {strikes.cell('least_charge_fC'):g} fC, and such"
+                " cells could fail here: run semm-collect with a lower --least-charge-fc and --packet-fc"
+            )
+        finest_fC = qcrit_fC / wiring.highest_gain / _ENOUGH_PACKETS
+        advice = f"their noise raises the rate: run semm-collect with --packet-fc {finest_fC:.1g} or less"
+        return [f"the packets are large for {qcrit_fC:g} fC, and {advice}"] * (strikes.cell("packet_fC") > finest_fC)
+
+    def _probabilities(self, strikes: Strikes, tallies: _Tallies, wiring: Wiring) -> Iterator[Estimate]:
+        for energy_MeV, tally in tallies.items():
+            history = strikes.histories[energy_MeV]
+            struck = tally.scaled(1.0 if strikes.is_beam else history.trials / max(history.events, 1))
+            base = Estimate(
+                Subject(self.device, strikes.cell("particle")),
+                "failure_probability",
+                failure_curves.probability(strikes, history, tally, self.confidence),
+                "1",
+                self.confidence,
+                label=f"{strikes.label(energy_MeV)}, {wiring.label}",
+                energy_MeV=energy_MeV,
+                details={"source": strikes.source, "qcrit_fC": wiring.qcrit_fC, "failures": wiring.circuit.failures},
+            )
+            if tally.by_chip.size > 1:
+                yield replace(base, details={**base.details, "nominal": struck.nominal, "spread": struck.spread})
+                yield replace(base, quantity="failure_probability_spread", interval=Interval(struck.spread))
+            else:
+                yield base
+            if strikes.is_beam and self.beam_flux_per_cm2_s:
+                rate = base.interval.scaled(strikes.cell_area_cm2 * self.beam_flux_per_cm2_s * SECONDS_PER_DAY)
+                yield replace(base, quantity="beam_rate", interval=rate, unit=PER_BIT_DAY)
+                if bits := self.bits or strikes.cell("bits"):
+                    yield replace(
+                        base, quantity="beam_device_rate", interval=rate.scaled(bits / SECONDS_PER_DAY), unit="1/s"
+                    )
+
+    def _points_of(self, curve: Table) -> Iterator[Estimate]:
+        for row in np.flatnonzero(np.isin(curve.numbers("qcrit_fC"), _SHOWN_FC)).tolist():
+            cell = {name: curve.cell(name, row) for name in ("source", "energy_MeV", "qcrit_fC", "failures")}
+            energy_MeV, (value, *ends) = (
+                cell.pop("energy_MeV"),
+                (curve.cell(n, row) for n in ("probability", "lower", "upper")),
+            )
+            label = f"{cell['source']}, {f'{energy_MeV:g} MeV, ' if energy_MeV else ''}{cell['qcrit_fC']:g} fC"
+            subject = Subject(self.device, cell["source"] if energy_MeV else "alpha")
+            yield Estimate(
+                subject,
+                "failure_probability",
+                Interval(value or None, *ends),
+                "1",
+                self.confidence,
+                label=label,
+                energy_MeV=energy_MeV,
+                details=cell,
+            )
+
+    def _on_chip(self, strikes: Strikes, tally: Tally, stated: str | None) -> Contribution | None:
+        own = strikes.cell("emission_per_cm2_h")
+        if not (stated or own):
+            return None
+        emission = number_in("--emission", stated) if stated else own
+        require_range("--emission", emission, 1e-12, 1e15)
+        trials_per_cm2_h = strikes.cell("trials_per_cm2_h") * emission / own if own else emission
+        rate = tally.scaled(trials_per_cm2_h * strikes.cell_area_cm2 * HOURS_PER_DAY)
+        history = strikes.histories[None]
+        return Contribution(
+            strikes.source,
+            "alpha",
+            rate,
+            emission,
+            {"strikes_per_cm2_h": trials_per_cm2_h * history.events / history.trials},
+        )
+
+    def _cosmic(self, strikes: Strikes, tallies: _Tallies, result: Result) -> Contribution | None:
+        if not self.spectrum or spectra.particle_of(self.spectrum) != strikes.source:
+            return None
+        site, energy_MeV = spectra.energy_spectrum(self.spectrum), np.array(list(tallies), float)
+        low, high = energy_MeV[[0, -1]].tolist()
+        if spectra.is_fluence(self.spectrum) or not site.flux_per_cm2_s(low, high):
+            raise InputError(
+                f"{self.spectrum.name} has no flux in the {low:g} to {high:g} MeV of {strikes.dataset.name}:"
+                " give a site's spectrum, and collect at two or more energies within it"
+            )
+        sigmas = [tally.scaled(strikes.cell_area_cm2 * SECONDS_PER_DAY) for tally in tallies.values()]
+        rate, span = cosmic_tally(energy_MeV, sigmas, site), f"{low:g} to {high:g} MeV"
+        shares = {above: flux_share_outside(site, low, high, above) for above in (10, 1)}
+        subject = Subject(self.device, strikes.source)
+        result.estimates += [
+            Estimate(
+                subject, "flux_share_outside", Interval(share), "1", label=f"{span}, of the flux above {above} MeV"
+            )
+            for above, share in shares.items()
+        ]
+        left_out = sigmas[0].mean * site.flux_per_cm2_s(min(1, low), low) + sigmas[-1].mean * site.flux_per_cm2_s(high)
+        if left_out > _NOTABLE_SHARE * rate.mean:
+            result.warnings.append(
+                f"the cosmic rate is that of {span}. At the level of its ends, the flux outside could add"
+                f" {left_out / rate.mean:.0%}: collect at more energies"
+            )
+        result.warnings += caveats_of(self.spectrum)
+        return Contribution(
+            strikes.source,
+            strikes.source,
+            rate,
+            details={"low_MeV": low, "high_MeV": high, "flux_share_outside": shares[10]},
+        )
+
+    def _budget(self, sources: list[Strikes], wiring: Wiring, result: Result) -> Budget:
+        emissions, parts = named_values("--emission", self.emission, [s.source for s in sources if not s.is_beam]), []
+        for strikes in sources:
+            result.warnings += self._fineness_warnings(strikes, wiring)
+            tallies = {energy: failure_tally(history, wiring.circuit) for energy, history in strikes.histories.items()}
+            result.estimates += self._probabilities(strikes, tallies, wiring)
+            if (
+                part := self._cosmic(strikes, tallies, result)
+                if strikes.is_beam
+                else self._on_chip(strikes, tallies[None], emissions.get(strikes.source))
+            ):
+                parts.append(part)
+            elif not self.beam_flux_per_cm2_s or not strikes.is_beam:
+                option = (
+                    "--spectrum, or --beam-flux-per-cm2-s" if strikes.is_beam else f"--emission {strikes.source}=ALPHAS"
+                )
+                result.warnings.append(f"{strikes.source} has a probability but no rate: give {option}")
+        if self.spectrum and all(part.particle == "alpha" for part in parts):
+            raise InputError(f"--spectrum is of {spectra.particle_of(self.spectrum)}s, and none of the --strikes is")
+        if self.beam_flux_per_cm2_s and not any(strikes.is_beam for strikes in sources):
+            raise InputError("--beam-flux-per-cm2-s is for strikes of nucleons: for alphas give --emission")
+        rated = {part.source for part in parts} | {part.particle for part in parts}
+        needed = [
+            *(sources[0].all_sources or ["alpha"]),
+            *(s.source for s in sources),
+            *["neutron"] * ("proton" not in rated),
+        ]
+        environment = self.environment or (self.spectrum and self.spectrum.record.environment) or "on-chip"
+        bits = self.bits or int(sources[0].cell("bits") or 0) or None
+        missing = [name for name in dict.fromkeys(needed) if name not in rated]
+        return Budget(parts, missing, self.device, environment, wiring.label, bits, self.confidence)
+
+    def compute(self) -> Result:
+        limit, sources = None if self.limit is None else Limit.parse(self.limit), self._sources()
+        wiring, result = self._wiring(sources), Result(warnings=[text for s in sources for text in s.caveats])
+        if self.circuit and "assumed" in self.circuit.table.text("key").tolist():
+            result.warnings.append(f"the circuit {self.circuit.name} holds assumed values")
+        curve, made = (
+            failure_curves.curve_table(sources, wiring, self.confidence),
+            f"From {listed([s.dataset.name for s in sources])}",
+        )
+        for beam in sorted((strikes for strikes in sources if strikes.is_beam), key=lambda s: s.source)[:1]:
+            result.outputs["response"] = Output("response", failure_curves.strikes_response(beam, wiring), made)
+        result.outputs["curve"] = Output("curve", curve, made)
+        if wiring.qcrit_fC is None:
+            if limit or self.spectrum or self.beam_flux_per_cm2_s or self.emission:
+                raise InputError("a rate needs a critical charge: give --qcrit-fc, or a --circuit")
+            result.estimates += self._points_of(curve)
+            return result
+        budget = self._budget(sources, wiring, result)
+        if limit and not budget.parts:
+            raise InputError("--limit needs a rate: give --spectrum for nucleons, or --emission for a film")
+        if budget.parts:
+            total, *others = [*budget.rates(), *(budget.judged(limit) if limit else ()), *result.estimates]
+            warnings = list(dict.fromkeys([*result.warnings, *budget.warnings]))
+            return Result([replace(total, warnings=warnings), *others], result.outputs)
+        return result

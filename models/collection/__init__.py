@@ -1,0 +1,1 @@
+"""Charge collection by drift and diffusion, and the failures that follow: the SEMM method of Murley and Srinivasan."""
