@@ -53,7 +53,7 @@ class SemmCollect(Method):
 
     structure: Structure
     source: str = Field(
-        description="One of the structure's; po-210, th-232, u-238 or am-241, as a thin film on top; or neutron or proton."
+        description="One of the structure's; a film of po-210, th-232, u-238 or am-241 on top; or neutron or proton."
     )
     events: int = Field(
         10_000, ge=1, le=10**6, description="Alphas that reach the silicon, or nuclear reactions at each energy."

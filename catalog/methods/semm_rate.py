@@ -11,24 +11,22 @@ from sercat.catalog.assessment import Limit
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.hashing import digest
 from sercat.catalog.inputs import failure_curves, spectra
-from sercat.catalog.inputs.budget import Budget, Contribution
-from sercat.catalog.inputs.circuits import Wiring, named_values, number_in, terminal_keys, wiring_of
-from sercat.catalog.inputs.selection import caveats_of
+from sercat.catalog.inputs.budget import Budget
+from sercat.catalog.inputs.circuits import Wiring, named_values, terminal_keys, wiring_of
+from sercat.catalog.inputs.contributions import Tallies, cosmic, on_chip
 from sercat.catalog.inputs.strikes import Strikes, strikes_of
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.method import Confidence, Input, Method
 from sercat.catalog.results import Estimate, Output, Result, Subject
 from sercat.catalog.structures import circuits, rows
 from sercat.catalog.wording import listed
-from sercat.models.collection.rates import Tally, cosmic_tally, failure_tally, flux_share_outside
-from sercat.models.errors import InputError, require_range
+from sercat.models.collection.rates import failure_tally
+from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
-from sercat.models.units import HOURS_PER_DAY, PER_BIT_DAY, SECONDS_PER_DAY
+from sercat.models.units import PER_BIT_DAY, SECONDS_PER_DAY
 
 _SHOWN_FC = (1, 2, 5, 10, 20, 50, 100, 200, 500)
 _ENOUGH_PACKETS = 25  # in a critical charge
-_NOTABLE_SHARE = 0.1
-_Tallies = dict[float | None, Tally]
 
 
 class SemmRate(Method):
@@ -117,7 +115,7 @@ class SemmRate(Method):
         advice = f"their noise raises the rate: run semm-collect with --packet-fc {finest_fC:.1g} or less"
         return [f"the packets are large for {qcrit_fC:g} fC, and {advice}"] * (strikes.cell("packet_fC") > finest_fC)
 
-    def _probabilities(self, strikes: Strikes, tallies: _Tallies, wiring: Wiring) -> Iterator[Estimate]:
+    def _probabilities(self, strikes: Strikes, tallies: Tallies, wiring: Wiring) -> Iterator[Estimate]:
         for energy_MeV, tally in tallies.items():
             history = strikes.histories[energy_MeV]
             struck = tally.scaled(1.0 if strikes.is_beam else history.trials / max(history.events, 1))
@@ -164,68 +162,17 @@ class SemmRate(Method):
                 details=cell,
             )
 
-    def _on_chip(self, strikes: Strikes, tally: Tally, stated: str | None) -> Contribution | None:
-        own = strikes.cell("emission_per_cm2_h")
-        if not (stated or own):
-            return None
-        emission = number_in("--emission", stated) if stated else own
-        require_range("--emission", emission, 1e-12, 1e15)
-        trials_per_cm2_h = strikes.cell("trials_per_cm2_h") * emission / own if own else emission
-        rate = tally.scaled(trials_per_cm2_h * strikes.cell_area_cm2 * HOURS_PER_DAY)
-        history = strikes.histories[None]
-        return Contribution(
-            strikes.source,
-            "alpha",
-            rate,
-            emission,
-            {"strikes_per_cm2_h": trials_per_cm2_h * history.events / history.trials},
-        )
-
-    def _cosmic(self, strikes: Strikes, tallies: _Tallies, result: Result) -> Contribution | None:
-        if not self.spectrum or spectra.particle_of(self.spectrum) != strikes.source:
-            return None
-        site, energy_MeV = spectra.energy_spectrum(self.spectrum), np.array(list(tallies), float)
-        low, high = energy_MeV[[0, -1]].tolist()
-        if spectra.is_fluence(self.spectrum) or not site.flux_per_cm2_s(low, high):
-            raise InputError(
-                f"{self.spectrum.name} has no flux in the {low:g} to {high:g} MeV of {strikes.dataset.name}:"
-                " give a site's spectrum, and collect at two or more energies within it"
-            )
-        sigmas = [tally.scaled(strikes.cell_area_cm2 * SECONDS_PER_DAY) for tally in tallies.values()]
-        rate, span = cosmic_tally(energy_MeV, sigmas, site), f"{low:g} to {high:g} MeV"
-        shares = {above: flux_share_outside(site, low, high, above) for above in (10, 1)}
-        subject = Subject(self.device, strikes.source)
-        result.estimates += [
-            Estimate(
-                subject, "flux_share_outside", Interval(share), "1", label=f"{span}, of the flux above {above} MeV"
-            )
-            for above, share in shares.items()
-        ]
-        left_out = sigmas[0].mean * site.flux_per_cm2_s(min(1, low), low) + sigmas[-1].mean * site.flux_per_cm2_s(high)
-        if left_out > _NOTABLE_SHARE * rate.mean:
-            result.warnings.append(
-                f"the cosmic rate is that of {span}. At the level of its ends, the flux outside could add"
-                f" {left_out / rate.mean:.0%}: collect at more energies"
-            )
-        result.warnings += caveats_of(self.spectrum)
-        return Contribution(
-            strikes.source,
-            strikes.source,
-            rate,
-            details={"low_MeV": low, "high_MeV": high, "flux_share_outside": shares[10]},
-        )
-
     def _budget(self, sources: list[Strikes], wiring: Wiring, result: Result) -> Budget:
         emissions, parts = named_values("--emission", self.emission, [s.source for s in sources if not s.is_beam]), []
         for strikes in sources:
             result.warnings += self._fineness_warnings(strikes, wiring)
             tallies = {energy: failure_tally(history, wiring.circuit) for energy, history in strikes.histories.items()}
             result.estimates += self._probabilities(strikes, tallies, wiring)
-            if (
-                part := self._cosmic(strikes, tallies, result)
-                if strikes.is_beam
-                else self._on_chip(strikes, tallies[None], emissions.get(strikes.source))
-            ):
+            if strikes.is_beam:
+                part = cosmic(strikes, tallies, self.spectrum, result)
+            else:
+                part = on_chip(strikes, tallies[None], emissions.get(strikes.source))
+            if part:
                 parts.append(part)
             elif not self.beam_flux_per_cm2_s or not strikes.is_beam:
                 option = (
@@ -268,7 +215,8 @@ class SemmRate(Method):
         if limit and not budget.parts:
             raise InputError("--limit needs a rate: give --spectrum for nucleons, or --emission for a film")
         if budget.parts:
-            total, *others = [*budget.rates(), *(budget.judged(limit) if limit else ()), *result.estimates]
+            judged = list(budget.judged(limit)) if limit else []
+            total, *others = [*budget.rates(), *judged, *result.estimates]
             warnings = list(dict.fromkeys([*result.warnings, *budget.warnings]))
             return Result([replace(total, warnings=warnings), *others], result.outputs)
         return result

@@ -50,7 +50,7 @@ def fitted_charge_fC(qcrit_fC: Floats, sigma_cm2: Floats, measured_cm2: float) -
         too_many = measured_cm2 > sigma_cm2[0]
         end = 0 if too_many else -1
         remedy = (
-            "Check the fluence and the bits, enlarge the volume, or simulate lower charges (neutron-response --qcrit-fc)"
+            "Check fluence and bits, enlarge the volume, or simulate lower charges (neutron-response --qcrit-fc)"
             if too_many
             else "Check the fluence and the bits, or simulate higher charges (neutron-response --qcrit-fc)"
         )

@@ -168,7 +168,8 @@ def test_collection_without_diffusion_is_the_sensitive_volume(catalog, write):
     catalog.run("semm-rate", strikes="box-strikes", name="walked")
     catalog.run("neutron-response", histories=30_000, name="boxed", **options)
     pairs = catalog.sql(
-        """SELECT (a.sigma_cm2_per_bit - b.sigma_cm2_per_bit) / sqrt(a.error_cm2_per_bit ^ 2 + b.error_cm2_per_bit ^ 2) AS z
+        """SELECT (a.sigma_cm2_per_bit - b.sigma_cm2_per_bit)
+            / sqrt(a.error_cm2_per_bit ^ 2 + b.error_cm2_per_bit ^ 2) AS z
         FROM responses a JOIN responses b USING (energy_MeV, qcrit_fC)
         WHERE a.dataset = 'walked' AND b.dataset = 'boxed' AND qcrit_fC IN (5, 20, 50)"""
     )

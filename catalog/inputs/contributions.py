@@ -1,0 +1,71 @@
+"""A source's rate, from its failures and its emission or a site's spectrum."""
+
+import numpy as np
+
+from sercat.catalog.datasets import Dataset
+from sercat.catalog.inputs import spectra
+from sercat.catalog.inputs.budget import Contribution
+from sercat.catalog.inputs.circuits import number_in
+from sercat.catalog.inputs.selection import caveats_of
+from sercat.catalog.inputs.strikes import Strikes
+from sercat.catalog.results import Estimate, Result, Subject
+from sercat.models.collection.rates import Tally, cosmic_tally, flux_share_outside
+from sercat.models.errors import InputError, require_range
+from sercat.models.statistics.interval import Interval
+from sercat.models.units import HOURS_PER_DAY, SECONDS_PER_DAY
+
+Tallies = dict[float | None, Tally]  # by energy, as the histories are
+
+_NOTABLE_SHARE = 0.1
+
+
+def on_chip(strikes: Strikes, tally: Tally, stated: str | None) -> Contribution | None:
+    own = strikes.cell("emission_per_cm2_h")
+    if not (stated or own):
+        return None
+    emission = number_in("--emission", stated) if stated else own
+    require_range("--emission", emission, 1e-12, 1e15)
+    trials_per_cm2_h = strikes.cell("trials_per_cm2_h") * emission / own if own else emission
+    rate = tally.scaled(trials_per_cm2_h * strikes.cell_area_cm2 * HOURS_PER_DAY)
+    history = strikes.histories[None]
+    return Contribution(
+        strikes.source,
+        "alpha",
+        rate,
+        emission,
+        {"strikes_per_cm2_h": trials_per_cm2_h * history.events / history.trials},
+    )
+
+
+def cosmic(strikes: Strikes, tallies: Tallies, spectrum: Dataset | None, result: Result) -> Contribution | None:
+    """Adds to the result what the simulated energies leave out."""
+    if not spectrum or spectra.particle_of(spectrum) != strikes.source:
+        return None
+    site, energy_MeV = spectra.energy_spectrum(spectrum), np.array(list(tallies), float)
+    low, high = energy_MeV[[0, -1]].tolist()
+    if spectra.is_fluence(spectrum) or not site.flux_per_cm2_s(low, high):
+        raise InputError(
+            f"{spectrum.name} has no flux in the {low:g} to {high:g} MeV of {strikes.dataset.name}:"
+            " give a site's spectrum, and collect at two or more energies within it"
+        )
+    sigmas = [tally.scaled(strikes.cell_area_cm2 * SECONDS_PER_DAY) for tally in tallies.values()]
+    rate, span = cosmic_tally(energy_MeV, sigmas, site), f"{low:g} to {high:g} MeV"
+    shares = {above: flux_share_outside(site, low, high, above) for above in (10, 1)}
+    subject = Subject(particle=strikes.source)
+    result.estimates += [
+        Estimate(subject, "flux_share_outside", Interval(share), "1", label=f"{span}, of the flux above {above} MeV")
+        for above, share in shares.items()
+    ]
+    left_out = sigmas[0].mean * site.flux_per_cm2_s(min(1, low), low) + sigmas[-1].mean * site.flux_per_cm2_s(high)
+    if left_out > _NOTABLE_SHARE * rate.mean:
+        result.warnings.append(
+            f"the cosmic rate is that of {span}. At the level of its ends, the flux outside could add"
+            f" {left_out / rate.mean:.0%}: collect at more energies"
+        )
+    result.warnings += caveats_of(spectrum)
+    return Contribution(
+        strikes.source,
+        strikes.source,
+        rate,
+        details={"low_MeV": low, "high_MeV": high, "flux_share_outside": shares[10]},
+    )
