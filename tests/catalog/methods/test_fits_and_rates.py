@@ -65,7 +65,9 @@ def test_fluence_error_option_widens_the_interval(catalog, files):
 
 
 def test_too_few_points_name_the_other_methods(catalog, files, write):
-    with pytest.raises(InputError, match="four distinct.*bendel-fit, upper-bound, fold --counts, step and flux-rate"):
+    with pytest.raises(
+        InputError, match="four distinct.*bendel-fit, upper-bound, fold --counts, one-shot, step and flux-rate"
+    ):
         catalog.run("weibull-fit", counts="elmb-protons")
     mixed = write("mixed.csv", files["ions.csv"].read_text() + "Other,heavy-ion,9,1e6,5,1000000\n")
     assert "left out [Other, heavy-ion]" in warnings_of(catalog.run("weibull-fit", counts=mixed))
