@@ -16,7 +16,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	PYTHONPATH=src $(BIN)/lint-imports
 
-benchmarks: $(VENV)/.installed-runtime
+benchmarks: $(VENV)/.installed-benchmarks
 	$(BIN)/python benchmarks/run.py
 
 reference: $(VENV)/.installed-runtime
@@ -25,7 +25,8 @@ reference: $(VENV)/.installed-runtime
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-EXTRAS_runtime := [aep8]
+EXTRAS_runtime := [aep8,circuitgraph]
+EXTRAS_benchmarks := [aep8,circuitgraph,benchmarks]
 EXTRAS_test := [test]
 EXTRAS_lint := [lint]
 

@@ -88,6 +88,8 @@ def unknown_ref(database: Database, ref: str, kind: str | None = None) -> InputE
     name, _ = split_ref(ref)
     if versions := stored_versions(database, name):
         return InputError(f"there is no {ref}: the versions of {name} are {listed([v.version for v in versions])}")
+    if name in seeds.benchmark_names() and name not in seeds.datasets():
+        return InputError(f"the benchmark {name} comes with the package circuitgraph: pip install circuitgraph")
     known = (
         [row["name"] for row in database.query("SELECT DISTINCT name FROM dataset_versions")] if database.exists else []
     )

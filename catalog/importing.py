@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from sercat import seeds
 from sercat.catalog import datasets
 from sercat.catalog.datasets import LABELS, Dataset
 from sercat.catalog.formats import reader
+from sercat.catalog.formats.archive import zipped
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.hashing import sha256_of
 from sercat.catalog.kinds import kind_named
@@ -54,11 +56,32 @@ def parse(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> 
     return ReadFile(kind.name, file_name, data, options, reading, table, table.sha256(kind.name), labels)
 
 
-def parse_path(kind_name: str, path: Path, options: ReadOptions) -> ReadFile:
+def _is_folder_of_cells(path: Path, kind_name: str) -> bool:
+    return kind_name == "cells" and os.path.isdir(path)  # noqa: PTH112
+
+
+def parse_paths(workspace: Workspace, kind_name: str, paths: Sequence[Path], options: ReadOptions) -> ReadFile:
+    """Only cells come in several files, or as a folder. Those are kept as one archive."""
     kind_named(kind_name)
-    return replace(
-        parse(kind_name, read_file(path), path.name, options), path_sha256=sha256_of(os.fsencode(path.resolve()))
-    )
+    if not paths or (len(paths) > 1 and kind_name != "cells"):
+        raise InputError(f"import {kind_name} takes one file, and was given {len(paths)}: import each by itself")
+    if options.cells and not options.library:
+        options = with_cells(options, resolve(workspace, options.cells, "cells"))
+    if len(paths) > 1 or _is_folder_of_cells(paths[0], kind_name):
+        files = [file for path in paths for file in (sorted(path.glob("[!.]*")) if path.is_dir() else [path])]
+        data = zipped([(file.name, read_file(file)) for file in files if not file.is_dir()])
+        file_name = f"{paths[0].resolve().name.partition('.')[0]}.zip"
+    else:
+        data, file_name = read_file(paths[0]), paths[0].name
+    return replace(parse(kind_name, data, file_name, options), path_sha256=sha256_of(os.fsencode(paths[0].resolve())))
+
+
+def with_cells(options: ReadOptions, cells: Dataset) -> ReadOptions:
+    return replace(options, cells=cells.record.ref if cells.record.version else cells.name, library=cells.table)
+
+
+def stem_of(file: ReadFile) -> str:
+    return Path(file.file_name.removesuffix(".gz")).stem
 
 
 def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[Version], forced: bool) -> Dataset:
@@ -129,7 +152,7 @@ def add_file(workspace: Workspace, file: ReadFile, name: str, new_version: bool 
 
 
 def parse_seed(seed: seeds.Seed) -> ReadFile:
-    return parse(seed.kind, seed.file.read_bytes(), seed.file.name, ReadOptions())
+    return parse(seed.kind, seed.file.read_bytes(), seed.file.name, ReadOptions(set=seed.labels))
 
 
 def add_seed(workspace: Workspace, seed: seeds.Seed) -> Dataset:
@@ -138,8 +161,8 @@ def add_seed(workspace: Workspace, seed: seeds.Seed) -> Dataset:
 
 def add_path(workspace: Workspace, kind: str, path: Path, options: ReadOptions) -> Dataset:
     """Import a file under its own name. It supersedes only what came from the same path, and never hides a seed."""
-    file = parse_path(kind, path, options)
-    stem = "".join(c if c.isprintable() and c != "@" else "-" for c in Path(file.file_name).stem).strip()[:150] or kind
+    file = parse_paths(workspace, kind, [path], options)
+    stem = "".join(c if c.isprintable() and c != "@" else "-" for c in stem_of(file)).strip()[:150] or kind
     particle = file.table.cell("particle", 0)
 
     def is_free(name: str) -> bool:
@@ -199,13 +222,13 @@ def resolve(workspace: Workspace, ref: str | Path, kind: str, options: ReadOptio
     looks_like_path = isinstance(ref, Path) or Path(text).name != text or bool(Path(text).suffix)
     dataset = None if looks_like_path and is_file(text) else find_named(workspace, text)
     if dataset is None:
-        if not is_file(text):
+        if not (is_file(text) or _is_folder_of_cells(Path(text), kind)):
             raise datasets.unknown_ref(workspace.database, text, kind)
         if (text, kind) not in workspace.from_files:
             workspace.from_files[text, kind] = add_path(workspace, kind, Path(text), options or ReadOptions())
         return workspace.from_files[text, kind]
     if dataset.record.kind != kind:
         raise InputError(f"{text} is of the kind {dataset.record.kind}, where {kind} is needed")
-    if options and options.given():
+    if options and options.given() and not options.library:
         raise InputError(f"{text} is already a dataset, and --{next(iter(options.given()))} applies only to a file")
     return dataset

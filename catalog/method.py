@@ -4,7 +4,7 @@ import importlib
 import inspect
 import pkgutil
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self, get_origin
 
@@ -15,14 +15,19 @@ from sercat.catalog.datasets import Dataset
 from sercat.catalog.hashing import digest
 from sercat.catalog.results import Result
 from sercat.catalog.wording import listed, suggestion
+from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 
 
 @dataclass(frozen=True)
 class Input:
-    """Marks a field as an input dataset. The field's name is its role, and a tuple takes several."""
+    """Marks a field as an input dataset. The field's name is its role, and a tuple takes several.
+
+    If the user names none, `default` finds or makes one, from the workspace and the options before it.
+    """
 
     kind: str
+    default: Callable[[Workspace, Mapping[str, Any]], Dataset | None] | None = None
 
 
 Counts = Annotated[InstanceOf[Dataset], Input("counts"), Field(description="Beam runs.")]
@@ -57,12 +62,15 @@ class Method(BaseModel):
     Fields are its inputs and parameters. `yields` names the roles of its outputs. A method with a `linked_role` also
     reads spectra that its data or options name, and finds them in `linked`. `tolerance` is the relative difference
     that `verify` allows between machines. `rank` orders methods for a verdict: the lowest with a rate is judged.
+    A run's report opens with the quantities of `headline`, and with `scope`, which says what they leave out.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
     title: ClassVar[str]
     assumptions: ClassVar[tuple[str, ...]]
+    headline: ClassVar[tuple[str, ...]] = ()
+    scope: ClassVar[str] = ""
     yields: ClassVar[tuple[str, ...]] = ()
     linked_role: ClassVar[str] = ""
     tolerance: ClassVar[float] = 1e-9
@@ -105,13 +113,17 @@ class Method(BaseModel):
         return inspect.cleandoc(cls.__doc__ or "")
 
     @classmethod
+    def input_marks(cls) -> dict[str, Input]:
+        fields = cls.model_fields.items()
+        return {name: mark for name, spec in fields for mark in spec.metadata if isinstance(mark, Input)}
+
+    @classmethod
     def input_kinds(cls) -> dict[str, str]:
-        return {
-            name: mark.kind
-            for name, spec in cls.model_fields.items()
-            for mark in spec.metadata
-            if isinstance(mark, Input)
-        }
+        return {name: mark.kind for name, mark in cls.input_marks().items()}
+
+    @classmethod
+    def needs(cls, name: str) -> bool:
+        return cls.model_fields[name].is_required() and not cls.input_marks().get(name, Input("")).default
 
     @classmethod
     def option_fields(cls) -> dict[str, Any]:
@@ -131,7 +143,7 @@ class Method(BaseModel):
                     f"{cls.command()} has no option {option_name(name)}.{suggestion(option_name(name), options)}"
                     f" It takes {listed(options, 30)}"
                 )
-        if missing := [option_name(name) for name, spec in known.items() if spec.is_required() and name not in names]:
+        if missing := [option_name(name) for name in known if cls.needs(name) and name not in names]:
             raise InputError(f"{cls.command()} needs {listed(missing)}")
 
     @classmethod

@@ -83,13 +83,14 @@ def rate_estimate(subject: Subject, per_bit: bool, rate_per_day: Interval, **fie
 
 @dataclass(frozen=True)
 class Output:
-    """A dataset that a run yields. `second_hand` is for the method's own constants; its inputs' marks follow anyway."""
+    """A dataset that a run yields. The marks are the method's own; those of its inputs follow anyway."""
 
     kind: str
     table: Table
     source: str
     second_hand: bool = False
     environment: str | None = None
+    synthetic: bool = False
 
 
 @dataclass

@@ -13,6 +13,7 @@ from typing import Any
 from sercat._version import __version__
 from sercat.catalog import importing, progress
 from sercat.catalog.datasets import Dataset, require_name
+from sercat.catalog.formats.reading import ReadOptions
 from sercat.catalog.hashing import ID_LENGTH, code_fingerprint, digest
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.method import Method, method_named, option_name
@@ -85,13 +86,14 @@ def estimate_rows(run: str, result: Result) -> list[Row]:
     return [_estimate_row(run, number, estimate) for number, estimate in enumerate(result.estimates, 1)]
 
 
-def _found(workspace: Workspace, ref: object, role: str, kind: str) -> object:
+def _found(workspace: Workspace, ref: object, role: str, kind: str, cells: object) -> object:
     if isinstance(ref, Dataset) and ref.record.kind != kind:
         raise InputError(f"{option_name(role)}: {ref.name} is of the kind {ref.record.kind}, where {kind} is needed")
     if not isinstance(ref, str | Path):
         return ref
     try:
-        return importing.resolve(workspace, ref, kind)
+        options = importing.with_cells(ReadOptions(), cells) if isinstance(cells, Dataset) else None
+        return importing.resolve(workspace, ref, kind, options if kind == "netlist" else None)
     except InputError as error:
         is_of_file = importing.is_file(str(ref))
         advice = f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
@@ -108,11 +110,15 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
         if value is not None
     }
     method.require_options(list(values))
-    for role, kind in method.input_kinds().items():
+    # Cells come first, since the file of a mapped netlist cannot be read without them.
+    for role, kind in sorted(method.input_kinds().items(), key=lambda item: item[1] != "cells"):
         if method.repeats(role) and isinstance(values.get(role), list | tuple):
-            values[role] = [_found(workspace, ref, role, kind) for ref in values[role]]
+            values[role] = [_found(workspace, ref, role, kind, values.get("cells")) for ref in values[role]]
         elif role in values:
-            values[role] = _found(workspace, values[role], role, kind)
+            values[role] = _found(workspace, values[role], role, kind, values.get("cells"))
+    for role, mark in method.input_marks().items():
+        if role not in values and mark.default and (found := mark.default(workspace, values)):
+            values[role] = [found] if method.repeats(role) else found
     configured, linked = method.configured(values), {}
     for ref, needed in configured.linked_names().items():
         found = importing.resolve(workspace, ref, "spectrum") if needed else importing.find_named(workspace, ref)
@@ -157,7 +163,7 @@ def _compute(workspace: Workspace, method: Method, record: Run, links: list[RunI
             source=output.source,
             origin="computed",
             second_hand=output.second_hand or any(given.second_hand for given in inputs),
-            synthetic=any(given.synthetic for given in inputs),
+            synthetic=output.synthetic or any(given.synthetic for given in inputs),
             environment=(output.environment or names[method.yields[0]]) if output.kind == "spectrum" else None,
             made_by=record.run,
             made_as=role,

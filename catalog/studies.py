@@ -3,8 +3,9 @@
 import itertools
 import math
 import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -23,6 +24,7 @@ from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 
 _COMMIT_EVERY_S = 5.0
+_CIRCUITS = "circuits"  # the cases that a user's netlists take the place of
 
 
 class _Part(BaseModel):
@@ -34,10 +36,13 @@ class Data(_Part):
 
     name: str
     kind: str | None = None
-    file: str | None = None
+    file: str | list[str] | None = None
     set: dict[str, str] = {}
     column: dict[str, str] = {}
     unit: dict[str, str] = {}
+    cells: str | None = None
+    top: str | None = None
+    layers: str | None = None
 
 
 class Step(_Part):
@@ -74,6 +79,34 @@ class Section(_Part):
     table: bool = True  # false shows the plot alone
 
 
+class Given(_Part):
+    """What the command line changed. It is added to the study's text, so that the record holds it."""
+
+    circuits: list[dict[str, str]] = []
+    set: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, files: Mapping[str, Sequence[str]], options: Mapping[str, object]) -> Self:
+        """`files` are the netlists, cells and placements, which pair off in order. One library may serve all."""
+        count = len(files["netlist"])
+        if len(files["placement"]) not in (0, count) or len(files["cells"]) not in (0, min(count, 1), count):
+            raise InputError("give one --placement for each --netlist, or none; and one --cells for each, or for all")
+        circuits = [{role: refs[place % len(refs)] for role, refs in files.items() if refs} for place in range(count)]
+        return cls(
+            circuits=circuits, set={name.replace("-", "_").lower(): str(value) for name, value in options.items()}
+        )
+
+    def as_toml(self) -> str:
+        keys = self.model_dump(exclude_defaults=True)
+        return "\n[given]\n" * bool(keys) + "".join(
+            f"{key} = {toml_files.spelled(value)}\n" for key, value in keys.items()
+        )
+
+    def as_options(self) -> list[str]:
+        words = [word for circuit in self.circuits for role, ref in circuit.items() for word in (f"--{role}", ref)]
+        return words + [word for name, value in self.set.items() for word in ("--set", f"{name}={value}")]
+
+
 class Study(_Part):
     title: str = ""
     description: str = ""
@@ -84,6 +117,7 @@ class Study(_Part):
     run: list[Step] = Field(min_length=1)
     stand_in: list[StandIn] = []
     section: list[Section] = []
+    given: Given = Given()
 
 
 def parse(text: str, file: str) -> Study:
@@ -108,8 +142,9 @@ def _load(workspace: Workspace, data: Data, folder: Path) -> Dataset:
         if found := importing.find_named(workspace, data.name):
             return found
         raise datasets.unknown_ref(workspace.database, data.name)
-    options = ReadOptions(set=data.set, column=data.column, unit=data.unit)
-    return importing.add_file(workspace, importing.parse_path(data.kind or "", folder / data.file, options), data.name)
+    options = ReadOptions(**data.model_dump(exclude={"name", "kind", "file"}))
+    paths = [folder / file for file in ([data.file] if isinstance(data.file, str) else data.file)]
+    return importing.add_file(workspace, importing.parse_paths(workspace, data.kind or "", paths, options), data.name)
 
 
 def _choices(
@@ -140,6 +175,34 @@ def _choices(
     }
 
 
+def _is_there(ref: object) -> bool:
+    return ref not in seeds.benchmark_names() or ref in seeds.datasets()
+
+
+def _cases(study: Study, step: Step, is_bundled: bool) -> list[dict[str, Any]]:
+    """A bundled study does without the benchmarks of a package that is not installed."""
+    if step.cases is not None and step.cases not in study.cases:
+        raise InputError(f'there are no cases "{step.cases}" under [cases]')
+    if step.cases == _CIRCUITS and study.given.circuits:
+        known = method_named(step.method).option_fields()
+        return [{role: ref for role, ref in circuit.items() if role in known} for circuit in study.given.circuits]
+    cases = [{}] if step.cases is None else study.cases[step.cases]
+    return [case for case in cases if not is_bundled or _is_there(case.get("netlist"))]
+
+
+def _apply_given(study: Study, name: str) -> None:
+    if study.given.circuits and _CIRCUITS not in study.cases:
+        raise InputError(f"{name} takes no --netlist, since it has no cases called {_CIRCUITS}")
+    for option, value in study.given.set.items():
+        steps = [(step, key) for step in study.run for key in step.model_extra or {} if key.lower() == option]
+        if not steps:
+            known = sorted({key for step in study.run for key in step.model_extra or {}})
+            raise InputError(f"--set: no run of {name} has {option}. They have {listed(known, 20)}")
+        for step, key in steps:
+            setattr(step, key, value)
+            step.quick.pop(key, None)
+
+
 def latest(database: Database, name: str) -> StudyRecord | None:
     with database.reading() as connection:
         return next(iter(fetch(connection, StudyRecord, "name = ? ORDER BY ran_at DESC", name)), None)
@@ -152,10 +215,13 @@ def _record(workspace: Workspace, name: str, fields: dict[str, Any]) -> None:
         workspace.add(StudyRecord(study=study, name=name, **fields))
 
 
-def run_study(workspace: Workspace, name_or_file: str, quick: bool = False) -> tuple[str, list[str]]:
+def run_study(
+    workspace: Workspace, name_or_file: str, quick: bool = False, given: Given | None = None
+) -> tuple[str, list[str]]:
     """The study's name and its runs. A long study stores as it goes, so that it goes on from there if it is stopped."""
     name, text, folder = _read(name_or_file)
-    study = parse(text, f"{name}.toml")
+    text += given.as_toml() if given else ""
+    _apply_given(study := parse(text, f"{name}.toml"), name)
     named = {data.name: _load(workspace, data, folder) for data in study.dataset}
     done: dict[str, list[Outcome]] = {}
     stored_at = time.monotonic()
@@ -165,9 +231,7 @@ def run_study(workspace: Workspace, name_or_file: str, quick: bool = False) -> t
             if step_id in done:
                 raise InputError(f'the id "{step_id}" is used twice')
             choices = _choices(step, done, named, folder, quick)
-            if step.cases is not None and step.cases not in study.cases:
-                raise InputError(f'there are no cases "{step.cases}" under [cases]')
-            cases = [{}] if step.cases is None else study.cases[step.cases]
+            cases = _cases(study, step, name_or_file in seeds.studies())
             count = len(cases) * math.prod(map(len, choices.values()))
             limits.require_at_most("the study", count + sum(map(len, done.values())), limits.MAX_STUDY_RUNS, "runs")
             if count == 0 or (count > 1 and step.name):

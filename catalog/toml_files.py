@@ -1,5 +1,6 @@
 """TOML files that people write: read within limits, with each mistake reported by its key."""
 
+import json
 import re
 import tomllib
 import unicodedata
@@ -51,3 +52,10 @@ def validated(model: type[M], fields: dict[str, Any], file: str, manual: str) ->
             for error in failure.errors()[:5]
         )
         raise InputError("\n".join(problems) + f". {manual} describes the format") from None
+
+
+def spelled(value: object) -> str:
+    """As the right side of a key in TOML."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{json.dumps(key)} = {spelled(item)}" for key, item in value.items()) + " }"
+    return f"[{', '.join(map(spelled, value))}]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)

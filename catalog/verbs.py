@@ -1,6 +1,6 @@
 """`import` and `run` from start to finish, with the answers that they give."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -14,13 +14,14 @@ from sercat.catalog.wording import listed
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 
-READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
+READ_OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.name != "library")
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     if unknown := [name for name in given if name not in READ_OPTIONS]:
         raise InputError(f"there is no option {listed(unknown)}; a file is read with {listed(READ_OPTIONS, 20)}")
     options = {name: value for name, value in given.items() if value is not None}
+    options |= {"cells": str(options["cells"])} if "cells" in options else {}
     for name in options.keys() & {"set", "column", "unit"}:
         options[name] = {key: str(value) for key, value in options[name].items()}
     if not isinstance(options.get("skip_lines", ""), str):
@@ -31,14 +32,15 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
 def import_file(
     database: Database,
     kind: str,
-    path: Path,
+    paths: Sequence[Path],
     name: str | None,
     reading: Mapping[str, Any],
     dry_run: bool,
     new_version: bool,
 ) -> Row:
-    file, workspace = importing.parse_path(kind, path, read_options(reading)), Workspace(database)
-    record = importing.add_file(workspace, file, path.stem if name is None else name, new_version).record
+    workspace = Workspace(database)
+    file = importing.parse_paths(workspace, kind, paths, read_options(reading))
+    record = importing.add_file(workspace, file, importing.stem_of(file) if name is None else name, new_version).record
     is_new = not record.version
     if not dry_run:
         workspace.commit()

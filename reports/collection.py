@@ -9,7 +9,7 @@ from sercat.models.collection.history import TIME_EDGES_NS
 from sercat.reports import figures
 from sercat.reports.evidence import Evidence
 from sercat.reports.figures import Dot
-from sercat.reports.formatting import shown
+from sercat.reports.formatting import shown, unit_of_rate
 from sercat.reports.parts import Part
 
 _MOST_WAVEFORMS, _MOST_CURVES = 4, 6
@@ -65,4 +65,8 @@ def budget_plot(estimates: list[Row]) -> str | None:
         return None
     dots = [Dot(source["label"], "source", shown(source)[0]) for source in sources]
     dots += [Dot("all", "sum", shown(estimate)[0]) for estimate in estimates if estimate["quantity"] == "rate"]
-    return figures.dots_plot(dots, f"Rate ({shown(sources[0])[1]})")
+    unit = unit_of_rate(sources[0])
+    limits = [
+        (e["details"]["allowed_per_bit_day"] / unit.per_day, "limit") for e in estimates if e["quantity"] == "margin"
+    ]
+    return figures.dots_plot(dots, f"Rate ({unit.name})", next(iter(limits), None))

@@ -20,11 +20,12 @@ def demo(database: Database, out: Path) -> Row:
     index, links = out / "index.html", {}
     document.check_target(index, database)
     workspace = Workspace(database)
-    for seed in seeds.datasets().values():
+    own_seeds = [seed for seed in seeds.datasets().values() if seed.name not in seeds.benchmark_names()]
+    for seed in own_seeds:
         if not workspace.versions(seed.name):  # a user's dataset of that name is never superseded
             importing.add_seed(workspace, seed)
     workspace.commit()
-    database.notify(f"Loaded {len(seeds.datasets())} seeds")
+    database.notify(f"Loaded {len(own_seeds)} seeds")
     for name in seeds.studies():
         database.notify(f"Study {name}")
         links[f"Study: {name}"] = f"{name}.html"

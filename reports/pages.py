@@ -16,11 +16,12 @@ from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
-from sercat.reports import beam_data, collection, figures, rates, responses, structures, verdicts
+from sercat.reports import beam_data, collection, figures, logic, rates, responses, structures, verdicts
 from sercat.reports.evidence import Evidence, gather
 from sercat.reports.tables import Grid, grid
 
-_DRAWING = (collection, responses, structures)
+_DRAWING = (collection, responses, structures, logic)
+_ALWAYS_DRAWN = (structures, logic)
 _DEVICES = """
     SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits
     UNION SELECT device, dataset, version FROM observations
@@ -46,7 +47,7 @@ def _page(template: str, subject: str, evidence: Evidence, shows_results: bool =
         "curve_plots": beam_data.plots(campaigns),
         "environments": rates.environments(evidence),
         "parts": [
-            part for module in _DRAWING if shows_results or module is structures for part in module.drawn(evidence)
+            part for module in _DRAWING if shows_results or module in _ALWAYS_DRAWN for part in module.drawn(evidence)
         ],
     }
     return Page(template, subject, shared | context, [run["run"] for run in evidence.runs], list(evidence.versions))
@@ -151,7 +152,8 @@ def study_page(database: Database, name: str) -> Page:
     study = studies.parse(record.definition, f"{record.name}.toml")
     evidence = gather(database, [step["run"] for step in record.steps], record.datasets)
     sections = [(section, *_section(database, record, section, study.views)) for section in study.section]
-    command = shlex.join(["sercat", "study", record.name if record.name in seeds.studies() else f"{record.name}.toml"])
+    file = record.name if record.name in seeds.studies() else f"{record.name}.toml"
+    command = shlex.join(["sercat", "study", file, *study.given.as_options()])
     return _page(
         "study.html",
         f"study {record.name}",

@@ -61,7 +61,9 @@ def _plots(dataset: Dataset, fitted_fC: list[float]) -> list[tuple[str, str]]:
 def drawn(evidence: Evidence) -> list[Part]:
     def fitted_fC(uid: str) -> list[float]:
         runs = {run["run"] for run in evidence.runs if any(link["uid"] == uid for link in run["inputs"])}
-        return [e["value"] for e in evidence.estimates if e["quantity"] == "q_fit" and e["run"] in runs]
+        fitted = [e["value"] for e in evidence.estimates if e["quantity"] == "q_fit" and e["run"] in runs]
+        own = (e["details"].get("qcrit_fC") for e in evidence.estimates if e["run"] == evidence.versions[uid]["run"])
+        return fitted or list(filter(None, own))
 
     return [
         Part("Response", evidence.versions[dataset.record.uid], _plots(dataset, fitted_fC(dataset.record.uid)))

@@ -94,11 +94,13 @@ def qualify(
     }
 
 
-def study(database: Database, name_or_file: str, output: Path | None, quick: bool = False) -> Row:
+def study(
+    database: Database, name_or_file: str, output: Path | None, quick: bool = False, given: studies.Given | None = None
+) -> Row:
     if output:
         document.check_target(output, database)
     workspace = Workspace(database)
-    name, runs = studies.run_study(workspace, name_or_file, quick)
+    name, runs = studies.run_study(workspace, name_or_file, quick, given)
     warnings = workspace.warnings + running.warnings_of(database, runs)
     if output:
         warnings += report(database, "study", name, output)["warnings"]

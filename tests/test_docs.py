@@ -23,6 +23,7 @@ def blocks(page, language):
         "docs/neutrons.md",
         "docs/structures.md",
         "docs/semm.md",
+        "docs/logic.md",
         "docs/studies.md",
         "docs/architecture.md",
     ],

@@ -4,7 +4,8 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from sercat.catalog.limits import MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, require_at_most
@@ -24,6 +25,17 @@ def open_archive(data: bytes, file: str) -> Iterator[zipfile.ZipFile]:
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise InputError(f"{file} is damaged, or is no zip archive ({error}): get a fresh copy") from error
+
+
+def zipped(files: Sequence[tuple[str, bytes]]) -> bytes:
+    """With no dates, so that the same files give the same bytes."""
+    if twice := [name for name, count in Counter(name for name, _ in files).items() if count > 1]:
+        raise InputError(f"two files are called {twice[0]}: give each once")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, data in sorted(files):
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
 
 
 def gunzipped(data: bytes, file: str) -> bytes:

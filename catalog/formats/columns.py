@@ -179,6 +179,8 @@ def _parse(source: _Source, match: Match, draft: Draft, style: NumberStyle, opti
             )
         if field.type == "date":
             return parse_dates(source.cells, options.date_order)
+        if field.verbatim:
+            return map_text(source.cells, unguarded)
         return map_text(source.cells, _clean_json if field.type == "json" else _clean_label)
     except CellError as error:
         place = draft.place(int(np.flatnonzero(source.cells == error.text)[0]), field.name)

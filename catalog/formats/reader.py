@@ -5,6 +5,7 @@ from typing import Protocol
 
 from sercat.catalog.formats import creme96, geant4, omere, parma, phits, spenvis, structure_toml, table
 from sercat.catalog.formats.archive import gunzipped
+from sercat.catalog.formats.eda import libraries, netlists, placements
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.text import require_table_size
 from sercat.catalog.kinds.fields import Kind
@@ -21,6 +22,9 @@ FORMATS: dict[str, tuple[Format, ...]] = {
     "spectrum": (creme96, omere, parma, spenvis),
     "structure": (structure_toml,),
     "circuit": (structure_toml,),
+    "netlist": (netlists,),
+    "cells": (libraries,),
+    "placement": (placements,),
 }
 _TALLIES: tuple[Format, ...] = (phits, geant4)  # these refuse by name what they cannot give
 
@@ -51,4 +55,6 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
             return own_format.read(data, file, kind, options)
     if creme96.recognises(head) or omere.recognises(head):
         raise InputError(f"{file} is from CREME96 or OMERE, and holds no {kind.name}. Import it as the kind spectrum")
+    for option in options.given().keys() & {"cells", "top", "layers"}:
+        raise InputError(f"{file} is read as a table, and --{option} is for the files of chip design: leave it out")
     return table.read(data, file, kind, options)

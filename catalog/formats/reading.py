@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.table import Table
 from sercat.catalog.limits import MAX_ROWS
 from sercat.models.errors import InputError
 
@@ -23,6 +24,10 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    cells: str | None = None
+    top: str | None = None
+    layers: str | None = None
+    library: Table | None = None  # the rows that `cells` refers to: no option itself
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
@@ -31,7 +36,7 @@ class ReadOptions:
             raise InputError(f'--date-order takes dmy or mdy, not "{self.date_order}"')
 
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value}
+        return {name: value for name, value in vars(self).items() if value and name != "library"}
 
     def skipped_lines(self) -> frozenset[int]:
         lines: set[int] = set()

@@ -15,13 +15,14 @@ from sercat.models.units import PER_BIT_DAY
 
 @dataclass(frozen=True)
 class Contribution:
-    """`rate` is in 1/bit/day."""
+    """`rate` is in 1/bit/day. `missing` names the parts of the source that it lacks."""
 
     source: str
     particle: str
     rate: Tally
     emission_per_cm2_h: float | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    missing: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,12 @@ class Budget:
         allowed = limit.value * limit.unit.per_day / (1 if limit.unit.per_bit else self.bits or 1)
         margin = allowed / self._upper([self.total])
         status = "fail" if margin < 1 else "partial pass" if self.missing else "pass"
-        details = {"limit": str(limit), "status": status, "not_assessed": list(self.missing)}
+        details = {
+            "limit": str(limit),
+            "allowed_per_bit_day": allowed,
+            "status": status,
+            "not_assessed": list(self.missing),
+        }
         base = replace(self._sum(), mechanism=None, unit="1", details={})
         yield replace(base, quantity="margin", interval=Interval(margin), label=f"{status}: {limit}", details=details)
         for part in self.parts:

@@ -17,6 +17,7 @@ from sercat.models.units import HOURS_PER_DAY, SECONDS_PER_DAY
 Tallies = dict[float | None, Tally]  # by energy, as the histories are
 
 _NOTABLE_SHARE = 0.1
+_THERMAL_MEV = 3e-8
 
 
 def on_chip(strikes: Strikes, tally: Tally, stated: str | None) -> Contribution | None:
@@ -56,11 +57,20 @@ def cosmic(strikes: Strikes, tallies: Tallies, spectrum: Dataset | None, result:
         Estimate(subject, "flux_share_outside", Interval(share), "1", label=f"{span}, of the flux above {above} MeV")
         for above, share in shares.items()
     ]
-    left_out = sigmas[0].mean * site.flux_per_cm2_s(min(1, low), low) + sigmas[-1].mean * site.flux_per_cm2_s(high)
-    if left_out > _NOTABLE_SHARE * rate.mean:
+    at_low, at_high, whole = (tally.interval(0.95).upper or 0.0 for tally in (sigmas[0], sigmas[-1], rate))
+    left_out = at_low * site.flux_per_cm2_s(min(1, low), low) + at_high * site.flux_per_cm2_s(high)
+    missing = [f"{strikes.source}s outside {span}"] * (max(left_out / whole, shares[10]) > _NOTABLE_SHARE)
+    if missing:
         result.warnings.append(
-            f"the cosmic rate is that of {span}. At the level of its ends, the flux outside could add"
-            f" {left_out / rate.mean:.0%}: collect at more energies"
+            f"the cosmic rate is that of {span}, which leaves out {shares[10]:.0%} of the flux above 10 MeV. At the"
+            f" upper limits of its ends, the flux outside could add {left_out / whole:.0%}: collect at more energies"
+        )
+    has_thermal = low <= _THERMAL_MEV and site.flux_per_cm2_s(0, _THERMAL_MEV) > 0
+    if strikes.source == "neutron" and strikes.cell("has_boron") == "yes" and not has_thermal:
+        missing.append("thermal neutrons")
+        result.warnings.append(
+            "a layer holds boron-10, whose capture of thermal neutrons can outweigh all else. Collect at 2.53e-8 MeV,"
+            " and rate that with --beam-flux-per-cm2-s; or give energies and a spectrum that reach so low"
         )
     result.warnings += caveats_of(spectrum)
     return Contribution(
@@ -68,4 +78,5 @@ def cosmic(strikes: Strikes, tallies: Tallies, spectrum: Dataset | None, result:
         strikes.source,
         rate,
         details={"low_MeV": low, "high_MeV": high, "flux_share_outside": shares[10]},
+        missing=missing,
     )

@@ -16,6 +16,7 @@ from sercat.models.ground.response import Response
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.sampling import share_interval
 
+ANY_FAILURE = "the response counts events with one failure or more, whatever --failures is"
 LEAST_PACKETS = 5  # in a critical charge, below which a curve would show only their noise
 _GRID_FC = sorted({round(charge * factor, 6) for charge in CHARGE_GRID_FC for factor in (0.1, 1, 100)})
 
@@ -70,4 +71,4 @@ def strikes_response(strikes: Strikes, wiring: Wiring) -> Table:
     response = Response(np.array(list(strikes.histories), float), charges_fC, sigma_cm2, error_cm2)
     constants = {name: strikes.cell(name) or "" for name in ("particle", "side", "has_package")}
     by_row = {"multiple_cell_share": share_of(multiple_cm2, response)}
-    return response_table(response, by_row, constants, strikes.caveats)
+    return response_table(response, by_row, constants, strikes.caveats + [ANY_FAILURE] * (wiring.circuit.failures > 1))

@@ -47,7 +47,7 @@ class Draft:
         header = self.headers.get(name, name)
         if header.startswith("--set "):
             return f"{self.file}, {header}"
-        return f'{self.file}, line {self.lines[row]}, column "{header}"'
+        return f'{self.file}, line {self.lines[row]}, column "{header}"' if self.lines[row] else f"{self.file}, {name}"
 
     def _message(self, rows: Mask, name: str, problem: str) -> str:
         bad = np.flatnonzero(rows)

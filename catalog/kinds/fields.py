@@ -34,6 +34,7 @@ class Field:
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)
     stored: bool = True
     yields_to: tuple[tuple[str, ...], ...] = ()
+    verbatim: bool = False
 
     @property
     def numeric(self) -> bool:
@@ -69,9 +70,18 @@ def own_field(name: str, type: FieldType, sign: Sign = "any") -> Field:
     return Field(name, type, name.lower().replace("_", " "), sign=sign)
 
 
+def name_field(name: str) -> Field:
+    """Text from a design, in which "-" and "null" are names like any other."""
+    return Field(name, "text", name.replace("_", " "), verbatim=True)
+
+
+def choice_field(name: str, *choices: str) -> Field:
+    return Field(name, "text", name, choices={choice.replace("-", "").lower(): choice for choice in choices})
+
+
 def record_field(*records: str) -> Field:
     """In a kind that holds several tables, which of them a row belongs to."""
-    return Field("record", "text", "record", choices={record: record for record in records})
+    return choice_field("record", *records)
 
 
 DEVICE = Field("device", "text", "device|device name|part number|part name|part?|dut?|chip?|component?")

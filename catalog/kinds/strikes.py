@@ -26,7 +26,7 @@ _FIELDS = (
     *(own_field(name, "count", "positive") for name in ("trials", "bits")),
     *(own_field(name, "number", "positive") for name in ("trials_per_cm2_h", "emission_per_cm2_h", "cell_area_um2")),
     *(own_field(name, "number", "not negative") for name in ("packet_fC", "least_charge_fC")),
-    *(own_field(name, "text") for name in ("structure_sha256", "has_package", "funnels")),
+    *(own_field(name, "text") for name in ("structure_sha256", "has_package", "has_boron", "funnels")),
     own_field("all_sources", "json"),
     fields.CAVEATS,
     own_field("event", "count", "positive"),

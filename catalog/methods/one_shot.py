@@ -89,7 +89,7 @@ class OneShot(Method):
             warnings.append("the response states no errors, so the interval leaves out that of the simulation")
         elif found.simulation_error > _ROUGH_ERROR:
             warnings.append(
-                f"the simulation's own error is {found.simulation_error:.0%} for {label}: raise --histories"
+                f"the simulation's own error is {found.simulation_error:.0%} for {label}: simulate more events"
             )
         details = {
             "q_fit_fC": found.q_fit_fC.value,

@@ -21,7 +21,7 @@ from sercat.models.errors import InputError
 from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_MEV
 from sercat.models.statistics.sampling import mean_interval
 from sercat.models.transport.stack import Side, has_package
-from sercat.models.transport.targets import inert_elements
+from sercat.models.transport.targets import inert_elements, targets_per_cm3
 from sercat.models.units import UM2_PER_CM2
 
 if TYPE_CHECKING:
@@ -154,6 +154,7 @@ class SemmCollect(Method):
             "least_charge_fC": self.least_charge_fC,
             "structure_sha256": self.structure.record.sha256,
             "has_package": "yes" if has_package(device.layers) else "no",
+            "has_boron": "yes" if any("B10" in targets_per_cm3(layer.material) for layer in device.layers) else "no",
             "funnels": "yes" if self.funnel else "no",
             "all_sources": canonical_json([body.name for body in structure.source]),
             "caveats": "\n".join(caveats),

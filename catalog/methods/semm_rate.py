@@ -183,15 +183,18 @@ class SemmRate(Method):
             raise InputError(f"--spectrum is of {spectra.particle_of(self.spectrum)}s, and none of the --strikes is")
         if self.beam_flux_per_cm2_s and not any(strikes.is_beam for strikes in sources):
             raise InputError("--beam-flux-per-cm2-s is for strikes of nucleons: for alphas give --emission")
-        rated = {part.source for part in parts} | {part.particle for part in parts}
-        needed = [
-            *(sources[0].all_sources or ["alpha"]),
-            *(s.source for s in sources),
-            *["neutron"] * ("proton" not in rated),
-        ]
-        environment = self.environment or (self.spectrum and self.spectrum.record.environment) or "on-chip"
-        bits = self.bits or int(sources[0].cell("bits") or 0) or None
+        rated = {part.source for part in parts}
+        needed = [*sources[0].all_sources, *(s.source for s in sources), *["neutron"] * ("proton" not in rated)]
         missing = [name for name in dict.fromkeys(needed) if name not in rated]
+        missing += ["alpha"] * all(part.particle != "alpha" for part in parts) * (not sources[0].all_sources)
+        missing += [name for part in parts for name in part.missing]
+        environment = self.environment or (self.spectrum and self.spectrum.record.environment) or "on-chip"
+        own_bits = int(sources[0].cell("bits") or 0)
+        if self.bits and sources[0].all_sources and self.bits > own_bits:
+            result.warnings.append(
+                f"--bits is over the structure's {own_bits:,}: the chip's rate takes its alpha sources to grow with it"
+            )
+        bits = self.bits or own_bits or None
         return Budget(parts, missing, self.device, environment, wiring.label, bits, self.confidence)
 
     def compute(self) -> Result:
@@ -205,6 +208,7 @@ class SemmRate(Method):
         )
         for beam in sorted((strikes for strikes in sources if strikes.is_beam), key=lambda s: s.source)[:1]:
             result.outputs["response"] = Output("response", failure_curves.strikes_response(beam, wiring), made)
+            result.warnings += [failure_curves.ANY_FAILURE] * (wiring.circuit.failures > 1)
         result.outputs["curve"] = Output("curve", curve, made)
         if wiring.qcrit_fC is None:
             if limit or self.spectrum or self.beam_flux_per_cm2_s or self.emission:

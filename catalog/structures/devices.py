@@ -129,6 +129,11 @@ def bits_of(structure: Structure) -> int | None:
     )
 
 
+def _is_off_centre(body: Body, package: Package) -> bool:
+    middle_um = [sum(axis) / len(body.middles_um) for axis in zip(*body.middles_um, strict=True)]
+    return not all(0 < at_um < size_um for at_um, size_um in zip(middle_um, package.chip_um, strict=False))
+
+
 def checked(structure: Structure, file: str) -> list[str]:
     """Refuses what no method could use, and returns doubts."""
     collects = structure.region or structure.terminal or structure.source
@@ -139,4 +144,6 @@ def checked(structure: Structure, file: str) -> list[str]:
             doubts.append(f"the doping at {listed(beyond)} um lies below the silicon")
         if package and (structure.chip.bits or 0) * device.area_um2 > 1.001 * math.prod(package.chip_um):
             doubts.append("the chip has more bits than cells fit on it, and one cell is one bit")
+        if package and (astray := [body.name for body in package.bodies if _is_off_centre(body, package)]):
+            doubts.append(f"{listed(astray)} lies on or past the chip's edge: middle_um runs from the chip's corner")
     return doubts

@@ -59,16 +59,12 @@ def structure_of(table: Table, file: str) -> Structure:
     return model_of(Structure, table, file)
 
 
-def _toml_value(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{json.dumps(key)} = {_toml_value(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)
-
-
 def toml_text(table: Table) -> str:
     lines = []
     for rows in table.groups(("part", "item")):
         if (part := table.cell("part", rows[0])) not in MODELS:
             lines += ["", f"[[{part}]]" if table.cell("item", rows[0]) else f"[{part}]"]
-        lines += [f"{table.cell('key', row)} = {_toml_value(json.loads(table.cell('value', row)))}" for row in rows]
+        lines += [
+            f"{table.cell('key', row)} = {toml_files.spelled(json.loads(table.cell('value', row)))}" for row in rows
+        ]
     return "\n".join(lines) + "\n"

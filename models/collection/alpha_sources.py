@@ -4,7 +4,6 @@ An alpha from a body is drawn as a line through its outer surface, and a length 
 point, up to its range. That is a uniform source with self-absorption, with no history spent on the deep inside.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -66,36 +65,36 @@ def _through_layers(above: _Above, slowing: Slowing, place: float, high_um: floa
 
 
 @kernel
-def _down_to_silicon(above: _Above, slowing: Slowing, place: float, start: Point, direction: Point, own: int) -> float:
-    """The energy on arrival, as a place in the tables. Inside a solid, its material takes the place of the layer's."""
+def _down_to_silicon(above: _Above, slowing: Slowing, place: float, start: Point, direction: Point) -> float:
+    """The energy on arrival, as a place in the tables. A solid's wall takes the place of the layer there."""
     down, done_um = -direction[2], 0.0
     while place > 0:
-        met, path = _EMPTY, (math.inf, 0.0, 0.0, 0.0)
+        met, from_um, to_um = _EMPTY, start[2] / down, 0.0
         for solid in range(above.solids.shape[0]):
-            found = stretches(above.solids, solid, start, direction)
-            if solid != own and found[3] > done_um + 1e-9 and found[0] < path[0]:
-                met, path = solid, found
-        low_um = 0.0 if met == _EMPTY else start[2] - max(path[0], done_um) * down
-        place = _through_layers(above, slowing, place, start[2] - done_um * down, low_um, down)
+            first, into, out, last = stretches(above.solids, solid, start, direction)
+            enters_um, leaves_um = (first, into) if into > max(first, done_um) + 1e-9 else (out, last)
+            if leaves_um > max(enters_um, done_um) + 1e-9 and enters_um < from_um:
+                met, from_um, to_um = solid, enters_um, leaves_um
+        from_um = max(from_um, done_um)
+        place = _through_layers(above, slowing, place, start[2] - done_um * down, start[2] - from_um * down, down)
         if met == _EMPTY:
             break
-        inside_um = max(path[1] - max(path[0], done_um), 0.0) + path[3] - max(path[2], done_um)
-        place, done_um = _slowed(slowing, int(above.solids[met, MATERIAL]), place, inside_um), path[3]
+        place, done_um = _slowed(slowing, int(above.solids[met, MATERIAL]), place, to_um - from_um), to_um
     return place
 
 
 @kernel
 def _from_body(
     above: _Above, slowing: Slowing, emission: _Emission, place: float, rng: np.random.Generator
-) -> tuple[float, Point, Point, int]:
+) -> tuple[bool, Point, Point]:
+    """Whether there is material where the alpha would be born, that point, and its direction."""
     solid = emission.solids[0] + int(rng.random() * (emission.solids[1] - emission.solids[0]))
-    start, direction = leaving(above.solids, solid, rng)
-    material = int(above.solids[solid, MATERIAL])
-    row = material * slowing.log_reach_um.shape[0] + _ALPHA
+    (x, y, z), direction = leaving(above.solids, solid, rng)
+    row = int(above.solids[solid, MATERIAL]) * slowing.log_reach_um.shape[0] + _ALPHA
     behind_um = rng.random() * value_at(slowing.log_range_um, row, place)
-    first, into, out, last = stretches(above.solids, solid, start, direction)
-    is_born = behind_um < (into - first) + (last - out)
-    return (_slowed(slowing, material, place, behind_um) if is_born else -1.0), start, direction, solid
+    first, into, out, last = stretches(above.solids, solid, (x, y, z), direction)
+    at_um = last - behind_um - (out - into if behind_um > last - out else 0.0)
+    return at_um > first, (x + at_um * direction[0], y + at_um * direction[1], z + at_um * direction[2]), direction
 
 
 @kernel
@@ -108,13 +107,13 @@ def _emit(
         place = grid_place(emission.energy_MeV[np.searchsorted(emission.cumulative, rng.random())])
         if is_film:
             ux, uy, up = on_sphere(rng)
-            start, direction, own = (0.0, 0.0, above.tops_um[-1]), (ux, uy, -abs(up)), _EMPTY
+            is_born, start, direction = True, (0.0, 0.0, above.tops_um[-1]), (ux, uy, -abs(up))
             x, y = rng.random() * chip_x, rng.random() * chip_y
         else:
-            place, start, direction, own = _from_body(above, slowing, emission, place, rng)
+            is_born, start, direction = _from_body(above, slowing, emission, place, rng)
             x, y = start[0] - start[2] * direction[0] / direction[2], start[1] - start[2] * direction[1] / direction[2]
-        if place > 0 and direction[2] < 0 and 0 <= x <= chip_x and 0 <= y <= chip_y:
-            place = _down_to_silicon(above, slowing, place, start, direction, own)
+        if is_born and direction[2] < 0 and 0 <= x <= chip_x and 0 <= y <= chip_y:
+            place = _down_to_silicon(above, slowing, place, start, direction)
             if place > 0:
                 found[count, 0], found[count, 1], found[count, 2], found[count, 3] = x, y, direction[0], direction[1]
                 found[count, 4] = -direction[2]

@@ -43,7 +43,7 @@ def alpha_lines(mix: Mapping[str, float]) -> tuple[Floats, Floats]:
 class Body:
     """Copies of one shape. `size_um` is that of the box around it, and a cylinder stands upright.
 
-    With a wall it is hollow, and empty inside: a cylinder is then a tube, and a bar or a sphere a closed shell.
+    With a wall it is hollow, with the layers inside: a cylinder is then a tube, and a bar or a sphere a shell.
     `emission_per_cm2_h` is what a detector counts over a thick, flat sample of the material, above its threshold.
     """
 

@@ -8,7 +8,7 @@ import numpy as np
 from sercat.models.arrays import Floats, Indices
 from sercat.models.collection import mesh as m
 from sercat.models.collection.mesh import Mesh
-from sercat.models.collection.plan_view import NONE, nearest
+from sercat.models.collection.plan_view import NONE, longest_funnel_at
 from sercat.models.collection.walk import Carriers, free_carriers, slab_at
 from sercat.models.compiled import inner_kernel, kernel
 from sercat.models.transport.geometry import MOST_CELLS_CROSSED
@@ -57,8 +57,8 @@ def _holder(mesh: Mesh, tracks: Tracks, track: int, path_um: float) -> tuple[int
     x = tracks.start_um[track, 0] + path_um * tracks.direction[track, 0]
     y = tracks.start_um[track, 1] + path_um * tracks.direction[track, 1]
     column, row = math.floor(x / plan.pitch_x), math.floor(y / plan.pitch_y)
-    shape, outside = nearest(plan, slab_at(mesh.levels_um, depth), x - column * plan.pitch_x, y - row * plan.pitch_y)
-    if outside > 0:
+    shape = longest_funnel_at(plan, slab_at(mesh.levels_um, depth), x - column * plan.pitch_x, y - row * plan.pitch_y)
+    if shape == NONE:
         return NONE, 0, 0
     return shape, column + int(plan.shapes[shape, m.CELL_X]), row + int(plan.shapes[shape, m.CELL_Y])
 

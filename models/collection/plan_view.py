@@ -3,7 +3,7 @@
 import math
 
 from sercat.models.arrays import Floats
-from sercat.models.collection.mesh import BUCKETS, INSULATOR, OWNER, Plan
+from sercat.models.collection.mesh import BUCKETS, FUNNEL_UM, INSULATOR, OWNER, Plan
 from sercat.models.compiled import inner_kernel
 
 NONE = -1
@@ -33,6 +33,18 @@ def nearest(plan: Plan, slab: int, x: float, y: float) -> tuple[int, float]:
         if distance_um < least_um:
             found, least_um = plan.listed[entry], distance_um
     return found, least_um
+
+
+@inner_kernel
+def longest_funnel_at(plan: Plan, slab: int, x: float, y: float) -> int:
+    """Of the shapes that hold a point of the cell, that with the longest funnel; or NONE."""
+    found, bucket = NONE, bucket_of(plan, slab, x, y)
+    for entry in range(plan.first[bucket], plan.first[bucket + 1]):
+        shape = plan.listed[entry]
+        is_longer = found == NONE or plan.shapes[shape, FUNNEL_UM] > plan.shapes[found, FUNNEL_UM]
+        if is_longer and outside_um(plan.shapes, shape, x, y) <= 0:
+            found = shape
+    return found
 
 
 @inner_kernel

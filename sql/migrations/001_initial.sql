@@ -540,6 +540,7 @@ CREATE TABLE strikes_rows (
     least_charge_fC DOUBLE,
     structure_sha256 VARCHAR,
     has_package VARCHAR,
+    has_boron VARCHAR,
     funnels VARCHAR,
     all_sources JSON,
     caveats VARCHAR,
@@ -587,6 +588,7 @@ COMMENT ON COLUMN strikes_rows.packet_fC IS 'The most charge in a packet';
 COMMENT ON COLUMN strikes_rows.least_charge_fC IS 'A cell that collected less has no charge rows';
 COMMENT ON COLUMN strikes_rows.structure_sha256 IS 'The content of the structure';
 COMMENT ON COLUMN strikes_rows.has_package IS 'yes if a layer is a package';
+COMMENT ON COLUMN strikes_rows.has_boron IS 'Whether a layer holds boron-10: yes or no';
 COMMENT ON COLUMN strikes_rows.funnels IS 'no if they were switched off';
 COMMENT ON COLUMN strikes_rows.all_sources IS 'The names of all alpha sources of the structure';
 COMMENT ON COLUMN strikes_rows.caveats IS 'Warnings that results inherit, one a line';
@@ -656,3 +658,163 @@ COMMENT ON COLUMN curve_rows.probability IS 'Given that the chip is struck';
 COMMENT ON COLUMN curve_rows.lower IS 'End of its interval';
 COMMENT ON COLUMN curve_rows.upper IS 'End of its interval';
 COMMENT ON COLUMN curve_rows.over_nominal IS 'This critical charge over the circuit''s own';
+
+CREATE TABLE netlist_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    name VARCHAR,
+    cell VARCHAR,
+    "function" VARCHAR,
+    pins VARCHAR,
+    inputs VARCHAR,
+    pin VARCHAR,
+    net VARCHAR,
+    role VARCHAR
+);
+COMMENT ON TABLE netlist_rows IS 'Ports, constants, gates and flip-flop pins. The views netlist_... take them apart';
+COMMENT ON COLUMN netlist_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN netlist_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN netlist_rows.record IS 'library, input, output, constant, flip-flop or gate';
+COMMENT ON COLUMN netlist_rows.name IS 'Of the port or instance; of a library, the sha256 of its cells';
+COMMENT ON COLUMN netlist_rows.cell IS 'Empty where the netlist is not mapped';
+COMMENT ON COLUMN netlist_rows."function" IS 'A primitive such as nand; or any or none, and cubes over the inputs; or 0 or 1';
+COMMENT ON COLUMN netlist_rows.pins IS 'The input pins of a mapped gate, between spaces';
+COMMENT ON COLUMN netlist_rows.inputs IS 'The nets at them, between spaces';
+COMMENT ON COLUMN netlist_rows.pin IS 'The output pin of a gate, or the pin of a flip-flop';
+COMMENT ON COLUMN netlist_rows.net IS 'The net at that pin or port';
+COMMENT ON COLUMN netlist_rows.role IS 'Of a flip-flop pin: data, control, state or inverse';
+
+CREATE TABLE cells_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    cell VARCHAR,
+    role VARCHAR,
+    width_um DOUBLE,
+    height_um DOUBLE,
+    setup_fall_ps DOUBLE,
+    setup_rise_ps DOUBLE,
+    hold_fall_ps DOUBLE,
+    hold_rise_ps DOUBLE,
+    pin VARCHAR,
+    "function" VARCHAR,
+    capacitance_fF DOUBLE,
+    "type" VARCHAR,
+    net VARCHAR,
+    area_um2 DOUBLE,
+    x0_um DOUBLE,
+    y0_um DOUBLE,
+    x1_um DOUBLE,
+    y1_um DOUBLE,
+    sensitive_in VARCHAR,
+    floating_in VARCHAR,
+    from_pin VARCHAR,
+    edge VARCHAR,
+    slew_ps DOUBLE,
+    load_fF DOUBLE,
+    delay_ps DOUBLE,
+    transition_ps DOUBLE
+);
+COMMENT ON TABLE cells_rows IS 'Cells, their pins, zones and delay tables. The views cell... take them apart';
+COMMENT ON COLUMN cells_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN cells_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN cells_rows.record IS 'cell, pin, zone or delay';
+COMMENT ON COLUMN cells_rows.cell IS 'Its name';
+COMMENT ON COLUMN cells_rows.role IS 'Of a cell: logic, tie, flip-flop, physical, three-state or unknown. Of a pin: its use';
+COMMENT ON COLUMN cells_rows.width_um IS 'From LEF';
+COMMENT ON COLUMN cells_rows.height_um IS 'From LEF';
+COMMENT ON COLUMN cells_rows.setup_fall_ps IS 'For falling data';
+COMMENT ON COLUMN cells_rows.setup_rise_ps IS 'For rising data';
+COMMENT ON COLUMN cells_rows.hold_fall_ps IS 'For falling data';
+COMMENT ON COLUMN cells_rows.hold_rise_ps IS 'For rising data';
+COMMENT ON COLUMN cells_rows.pin IS 'Its name; of a delay, the output';
+COMMENT ON COLUMN cells_rows."function" IS 'Of an output, over the input pins in their order';
+COMMENT ON COLUMN cells_rows.capacitance_fF IS 'Of an input';
+COMMENT ON COLUMN cells_rows."type" IS 'Of a diffusion: n or p';
+COMMENT ON COLUMN cells_rows.net IS 'The pin that a zone is joined to, or internal';
+COMMENT ON COLUMN cells_rows.area_um2 IS 'Of the diffusion';
+COMMENT ON COLUMN cells_rows.x0_um IS 'Left of its bounding box';
+COMMENT ON COLUMN cells_rows.y0_um IS 'Bottom of its bounding box';
+COMMENT ON COLUMN cells_rows.x1_um IS 'Right of its bounding box';
+COMMENT ON COLUMN cells_rows.y1_um IS 'Top of its bounding box';
+COMMENT ON COLUMN cells_rows.sensitive_in IS 'The states of the input pins in which it is driven and reverse biased';
+COMMENT ON COLUMN cells_rows.floating_in IS 'The states in which nothing drives it';
+COMMENT ON COLUMN cells_rows.from_pin IS 'The input of a delay';
+COMMENT ON COLUMN cells_rows.edge IS 'Of the output: rise or fall';
+COMMENT ON COLUMN cells_rows.slew_ps IS 'Of the input';
+COMMENT ON COLUMN cells_rows.load_fF IS 'On the output';
+COMMENT ON COLUMN cells_rows.delay_ps IS 'At that slew and load';
+COMMENT ON COLUMN cells_rows.transition_ps IS 'The slew of the output';
+
+CREATE TABLE placement_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    name VARCHAR,
+    cell VARCHAR,
+    x_um DOUBLE,
+    y_um DOUBLE,
+    right_um DOUBLE,
+    top_um DOUBLE,
+    orientation VARCHAR,
+    pins VARCHAR,
+    nets VARCHAR
+);
+COMMENT ON TABLE placement_rows IS 'A die, and the instances on it';
+COMMENT ON COLUMN placement_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN placement_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN placement_rows.record IS 'die or instance';
+COMMENT ON COLUMN placement_rows.name IS 'Of the instance';
+COMMENT ON COLUMN placement_rows.cell IS 'Its cell';
+COMMENT ON COLUMN placement_rows.x_um IS 'Left edge; empty if it is not placed';
+COMMENT ON COLUMN placement_rows.y_um IS 'Lower edge';
+COMMENT ON COLUMN placement_rows.right_um IS 'Of the die';
+COMMENT ON COLUMN placement_rows.top_um IS 'Of the die';
+COMMENT ON COLUMN placement_rows.orientation IS 'As in DEF: N, S, E, W, FN, FS, FE or FW';
+COMMENT ON COLUMN placement_rows.pins IS 'Its connected pins, between spaces, if the DEF has NETS';
+COMMENT ON COLUMN placement_rows.nets IS 'The nets at them';
+
+CREATE TABLE sensitivity_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    gate VARCHAR,
+    net VARCHAR,
+    cell VARCHAR,
+    "rank" BIGINT,
+    tile BIGINT,
+    x_um DOUBLE,
+    y_um DOUBLE,
+    let_MeV_cm2_mg DOUBLE,
+    trials BIGINT,
+    gates BIGINT,
+    flip_flops BIGINT,
+    feeding_own BIGINT,
+    hits DOUBLE,
+    probability DOUBLE,
+    share DOUBLE,
+    signal_probability DOUBLE,
+    propagation_probability DOUBLE
+);
+COMMENT ON TABLE sensitivity_rows IS 'Where a circuit''s errors come from';
+COMMENT ON COLUMN sensitivity_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN sensitivity_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN sensitivity_rows.record IS 'gate or tile';
+COMMENT ON COLUMN sensitivity_rows.gate IS 'Its name';
+COMMENT ON COLUMN sensitivity_rows.net IS 'Its output';
+COMMENT ON COLUMN sensitivity_rows.cell IS 'Its cell, or its function';
+COMMENT ON COLUMN sensitivity_rows."rank" IS '1 for the most sensitive';
+COMMENT ON COLUMN sensitivity_rows.tile IS 'From 1 to 100, row by row from the lower left';
+COMMENT ON COLUMN sensitivity_rows.x_um IS 'Of the centre';
+COMMENT ON COLUMN sensitivity_rows.y_um IS 'Of the centre';
+COMMENT ON COLUMN sensitivity_rows.let_MeV_cm2_mg IS 'Of the ions, where the method has any';
+COMMENT ON COLUMN sensitivity_rows.trials IS 'Vectors or strikes';
+COMMENT ON COLUMN sensitivity_rows.gates IS 'In the tile';
+COMMENT ON COLUMN sensitivity_rows.flip_flops IS 'In the tile';
+COMMENT ON COLUMN sensitivity_rows.feeding_own IS 'Gates of the tile that lead to a flip-flop in it';
+COMMENT ON COLUMN sensitivity_rows.hits IS 'Trials that were seen or latched. Gates share an error that they cause together';
+COMMENT ON COLUMN sensitivity_rows.probability IS 'Of a hit, for each trial';
+COMMENT ON COLUMN sensitivity_rows.share IS 'Of all the hits';
+COMMENT ON COLUMN sensitivity_rows.signal_probability IS 'That the output is 1';
+COMMENT ON COLUMN sensitivity_rows.propagation_probability IS 'That its pulse reaches a flip-flop or an output';

@@ -61,7 +61,7 @@ class Catalog:
     def import_(
         self,
         kind: str,
-        file: Location,
+        file: Location | Sequence[Location],
         name: str | None = None,
         *,
         dry_run: bool = False,
@@ -71,11 +71,12 @@ class Catalog:
         """Store a file as the next version of `name`, unless that content is there already.
 
         `reading` takes the other options of `sercat import`: the mappings `set`, `column` and `unit`, the list `note`,
-        and `skip_lines`, `sheet`, `encoding`, `decimal` and `date_order`.
+        and `skip_lines`, `sheet`, `encoding`, `decimal`, `date_order`, `cells`, `top` and `layers`. Cells may come
+        in several files.
         """
         from sercat.catalog import verbs
 
-        return verbs.import_file(self._database(), kind, Path(file), name, reading, dry_run, new_version)
+        return verbs.import_file(self._database(), kind, [*map(Path, _many(file))], name, reading, dry_run, new_version)
 
     def list(self, kind: str | None = None) -> Answer:
         """The dataset versions and runs, and the bundled seeds and studies."""
@@ -104,11 +105,29 @@ class Catalog:
 
         return verbs.run(self._database(), method, options, name)
 
-    def study(self, name_or_file: Location, output: Location | None = None, *, quick: bool = False) -> Answer:
-        """Run a bundled study or a TOML file, and write its report if `output` is given."""
+    def study(
+        self,
+        name_or_file: Location,
+        output: Location | None = None,
+        *,
+        quick: bool = False,
+        netlist: Location | Sequence[Location] = (),
+        cells: Location | Sequence[Location] = (),
+        placement: Location | Sequence[Location] = (),
+        set: Mapping[str, object] | None = None,
+    ) -> Answer:
+        """Run a bundled study or a TOML file, and write its report if `output` is given.
+
+        Netlists, with their cells and placements, take the place of its circuits. `set` changes options of its runs.
+        """
+        from sercat.catalog.studies import Given
         from sercat.reports import verbs
 
-        return verbs.study(self._database(), os.fspath(name_or_file), None if output is None else Path(output), quick)
+        files = {"netlist": netlist, "cells": cells, "placement": placement}
+        given = Given.of({role: [*map(str, _many(refs))] for role, refs in files.items()}, set or {})
+        return verbs.study(
+            self._database(), os.fspath(name_or_file), None if output is None else Path(output), quick, given
+        )
 
     def sql(self, query: str, parameters: Mapping[str, object] | None = None) -> builtins.list[Answer]:
         """The rows of one SELECT, or of a named query. It can change nothing, and reach no file."""

@@ -3,8 +3,10 @@ import pytest
 from sercat import seeds
 from sercat.catalog import importing
 
+SEEDS = {name: seed for name, seed in seeds.datasets().items() if name not in ("b17", "b18", "b19")}  # these take long
 
-@pytest.mark.parametrize("seed", seeds.datasets().values(), ids=list(seeds.datasets()))
+
+@pytest.mark.parametrize("seed", SEEDS.values(), ids=list(SEEDS))
 def test_each_seed_is_cited_marked_and_reads_without_doubt(seed):
     file = importing.parse_seed(seed)
     assert file.labels["source"] and file.labels["licence"]

@@ -49,13 +49,16 @@ def import_(
         str,
         typer.Argument(
             metavar="KIND",
-            help="spectrum, counts, fits, observations, structure, reactions, response, strikes or circuit.",
+            help="spectrum, counts, fits, observations, structure, reactions, response, strikes, circuit, netlist,"
+            " cells or placement.",
         ),
     ],
-    file: Annotated[
-        Path,
+    files: Annotated[
+        list[Path],
         typer.Argument(
-            metavar="FILE", help="CSV, XLSX, TOML, or a file from CREME96, OMERE, SPENVIS, PARMA, PHITS or Geant4."
+            metavar="FILE",
+            help="CSV, XLSX, TOML, or a file from CREME96, OMERE, SPENVIS, PARMA, PHITS or Geant4; .bench, BLIF,"
+            " Verilog or DEF. For cells, the Liberty, LEF and GDS files together, or their folder.",
         ),
     ],
     name: Annotated[str | None, typer.Option(help="The dataset's name; by default the file's.")] = None,
@@ -68,6 +71,12 @@ def import_(
     encoding: root.Encoding = None,
     decimal: root.Decimal = None,
     date_order: root.DateOrder = None,
+    cells: Annotated[str | None, typer.Option(metavar="REF", help="The cells that a netlist is mapped to.")] = None,
+    top: Annotated[str | None, typer.Option(metavar="NAME", help="The top module, if there are several.")] = None,
+    layers: Annotated[
+        str | None,
+        typer.Option(metavar="MAP", help="Of a GDS file: nangate45, sg13g2, sky130, or active=1,poly=9,well=3,..."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the file is understood, and store nothing.")
     ] = False,
@@ -79,10 +88,10 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Store a file as a dataset version."""
-    options = root.reading_options(context)
+    options = root.reading_options(context) | {"cells": cells, "top": top, "layers": layers}
     answer(
         context,
-        open_catalog(context).import_(kind, file, name, dry_run=dry_run, new_version=new_version, **options),
+        open_catalog(context).import_(kind, files, name, dry_run=dry_run, new_version=new_version, **options),
         _print_import,
     )
 

@@ -13,13 +13,13 @@ from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
 _NAME = Annotated[str | None, typer.Option("--name", help="The name of the dataset that it yields.")]
 
 
-def _option(flag: str, field: Any, dataset_kind: str | None) -> Any:
+def _option(flag: str, field: Any, dataset_kind: str | None, is_needed: bool) -> Any:
     """Values reach the method as text, so that it checks them the same way for Python, studies and the shell."""
     annotation = field.annotation
     choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
     types = [get_args(t)[0] if get_origin(t) is Annotated else t for t in choices if t is not NoneType]
     default = None if field.is_required() else field.get_default(call_default_factory=True)
-    notes = [f"A {dataset_kind} dataset, seed or file."] * bool(dataset_kind) + ["[required]"] * field.is_required()
+    notes = [f"A {dataset_kind} dataset, seed or file."] * bool(dataset_kind) + ["[required]"] * is_needed
     default = ", ".join(map(str, default)) or None if isinstance(default, tuple) else default
     notes += [f"[default: {default}]"] * (default not in (None, ()) and default is not False)
     text = "  ".join([field.description or "", *notes])
@@ -49,7 +49,8 @@ def _command(name: str) -> Any:
 
     kinds = method.input_kinds()
     annotations = {
-        key.lower(): _option(option_name(key), field, kinds.get(key)) for key, field in method.option_fields().items()
+        key.lower(): _option(option_name(key), field, kinds.get(key), method.needs(key))
+        for key, field in method.option_fields().items()
     }
     annotations |= ({"name": _NAME} if method.yields else {}) | {"catalog": CatalogFile, "as_json": AsJson}
     keyword = inspect.Parameter.KEYWORD_ONLY

@@ -169,11 +169,24 @@ def study(
     name_or_file: Annotated[str, typer.Argument(metavar="NAME-OR-FILE", help="A bundled study, or a TOML file.")],
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)] = None,
     quick: Annotated[bool, typer.Option("--quick", help="At the smaller size that the study declares.")] = False,
+    netlist: Annotated[
+        list[str] | None, typer.Option(metavar="REF", help="In place of its circuits. May be repeated.")
+    ] = None,
+    cells: Annotated[
+        list[str] | None, typer.Option(metavar="REF", help="One for all netlists, or one for each.")
+    ] = None,
+    placement: Annotated[list[str] | None, typer.Option(metavar="REF", help="One for each netlist.")] = None,
+    sets: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="Change an option in all runs that give it."),
+    ] = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the runs and sweeps of a study."""
-    answer(context, open_catalog(context).study(name_or_file, output, quick=quick), _print_study)
+    given: dict[str, Any] = {"netlist": netlist or (), "cells": cells or (), "placement": placement or ()}
+    result = open_catalog(context).study(name_or_file, output, quick=quick, set=root.pairs("--set", sets), **given)
+    answer(context, result, _print_study)
 
 
 def _print_demo(result: dict[str, Any]) -> None:

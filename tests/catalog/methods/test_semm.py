@@ -66,7 +66,8 @@ def test_a_budget_adds_up_and_is_judged(catalog, cli, tmp_path):
     assert of(failed.json, "flux_share_outside")[0]["value"] == pytest.approx(0.126, abs=0.002)  # Gordon's formula
     (highest,) = (e["value"] for e in of(failed.json, "highest_emission") if e["label"] == "ceramic")
     passed = cli(*words, "1e8 FIT", "--emission", f"ceramic={highest}")
-    assert (passed.code, passed.json["status"]) == (0, "pass") and of(passed.json, "margin")[0]["value"] < 1.1
+    assert (passed.code, passed.json["status"]) == (0, "partial pass") and of(passed.json, "margin")[0]["value"] < 1.1
+    assert of(passed.json, "margin")[0]["details"]["not_assessed"] == ["neutrons outside 20 to 900 MeV"]
     catalog.report("run", failed.json["run"], output="run.html")
     page = (tmp_path / "run.html").read_text()
     assert all(text in page for text in ("status fail", "Failure curve", "Waveforms", "Alpha sources", "FIT/Mbit"))
@@ -174,3 +175,66 @@ def test_collection_without_diffusion_is_the_sensitive_volume(catalog, write):
         WHERE a.dataset = 'walked' AND b.dataset = 'boxed' AND qcrit_fC IN (5, 20, 50)"""
     )
     assert len(pairs) == 6 and all(abs(pair["z"]) < 4 for pair in pairs)
+
+
+SLAB = """
+[[layer]]
+role = "package"
+material = "polyimide"
+thickness_um = 25
+[[layer]]
+role = "silicon"
+material = "silicon"
+thickness_um = 80
+[cell]
+pitch_um = [100, 100]
+[chip]
+size_um = [10000, 10000]
+[[doping]]
+depth_um = 0
+per_cm3 = 1e15
+[collection]
+lifetime_ns = 0.0001
+[[terminal]]
+name = "j"
+shared = true
+"""
+JUNCTION = '[[region]]\nkind = "junction"\nterminal = "j"\nx_um = [0, 100]\ny_um = [0, 100]\ndepth_um = [0, 0.2]\n'
+SOURCE = '[[source]]\nmaterial = "tin"\nemitter = "po-210"\nemission_per_cm2_h = 1\ndetector_threshold_MeV = 1\n'
+LID = SOURCE + 'name = "alpha"\nshape = "bar"\nsize_um = [1e4, 1e4, 100]\nmiddle_um = [5e3, 5e3]\nbottom_um = 30\n'
+RING = SOURCE + 'name = "ring"\nshape = "cylinder"\ndiameter_um = 9900\nheight_um = 25\nwall_um = 10\n'
+
+
+def _charge(catalog, write, text, source):
+    answer = catalog.run("semm-collect", structure=write("slab.toml", text), source=source, events=500, packet_fc=1)
+    return of(answer, "collected_charge")[0], answer["outputs"]["strikes"]
+
+
+def test_the_layers_go_on_inside_a_hollow_source(catalog, write):
+    ring = RING + "middle_um = [5e3, 5e3]\nbottom_um = 0\n"
+    (bare, _), (ringed, strikes) = (
+        _charge(catalog, write, SLAB + JUNCTION + LID + more, "alpha") for more in ("", ring)
+    )
+    assert ringed["details"]["trials"] == pytest.approx(bare["details"]["trials"], rel=0.05)
+    # A source's name is not its particle's: with the ring alone, the lid called alpha is still missing.
+    assert "ring" in of(catalog.run("semm-rate", strikes=strikes, qcrit_fc=30), "rate")[0]["details"]["not_assessed"]
+    strikes = _charge(catalog, write, SLAB + JUNCTION + LID + ring, "ring")[1]
+    assert "alpha" in of(catalog.run("semm-rate", strikes=strikes, qcrit_fc=30), "rate")[0]["details"]["not_assessed"]
+
+
+def test_a_contact_over_a_junction_leaves_it_its_funnel(catalog, write):
+    contact, junction = JUNCTION.replace("junction", "contact"), JUNCTION + "funnel_um = 5\n"
+    alone, covered = (_charge(catalog, write, SLAB + more + junction, "po-210")[0] for more in ("", contact))
+    assert covered["value"] == pytest.approx(alone["value"], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("material", "energies", "missing"),
+    [("polyimide", [1, 2], "neutrons outside 1 to 2 MeV"), ("bpsg", [2, 1000], "thermal neutrons")],
+)
+def test_neutrons_that_were_not_simulated_make_a_pass_partial(catalog, write, material, energies, missing):
+    structure = write("slab.toml", SLAB.replace("polyimide", material) + JUNCTION)
+    catalog.run("semm-collect", structure=structure, source="neutron", energy_mev=energies, events=100, name="few")
+    answer = catalog.run("semm-rate", strikes="few", spectrum="jesd89", qcrit_fc=300, limit="1e12 FIT/Mbit", failures=2)
+    assert missing in of(answer, "margin")[0]["details"]["not_assessed"] and answer["status"] == "partial pass"
+    assert any("one failure or more" in warning for warning in answer["warnings"])

@@ -1,0 +1,102 @@
+"""Strikes, masking and imports on the ISCAS and ITC circuits of ../shared, beside kyupy and a plain simulator."""
+
+import contextlib
+import io
+import os
+import time
+from pathlib import Path
+
+import numpy as np
+from main_job import new_catalog
+from measuring import call, command, from_tests, row
+
+import sercat
+from sercat.catalog import importing
+from sercat.catalog.formats.reading import ReadOptions
+from sercat.catalog.logic.netlist_tables import netlist_of
+from sercat.models.batches import THREADS_VARIABLE
+from sercat.models.logic.graph import Circuit, circuit_of
+from sercat.models.logic.masking import logical_masking
+
+SAMPLES = Path(__file__).resolve().parents[2] / "shared/samples/circuits"
+VECTORS = 65_536
+
+
+def bench(name: str) -> Path:
+    return next(SAMPLES.glob(f"bench/*/{name}.bench"))
+
+
+def circuit_named(name: str) -> Circuit:
+    return circuit_of(netlist_of(importing.parse("netlist", bench(name).read_bytes(), name, ReadOptions()).table))
+
+
+def compute_s(method: str) -> float:
+    return sercat.Catalog().sql(f"SELECT duration_s FROM runs WHERE method = '{method}'")[0]["duration_s"]
+
+
+def plain_strike_us(circuit: Circuit, strikes: int = 2000) -> float:
+    """One pulse a strike, with the fault-free values given and no geometry."""
+    plain, rng = from_tests("models/logic/event_driven.py"), np.random.default_rng(0)
+    good = plain.settle(circuit.gates, {net: bool(rng.integers(2)) for net in circuit.node_of})
+    readers = plain.readers_of(circuit.gates)
+    delay_ps = {(g.net, pin, value): 20.0 for g in circuit.gates for pin in range(len(g.inputs)) for value in (0, 1)}
+    nets = [circuit.gates[place].net for place in rng.integers(len(circuit.gates), size=strikes)]
+    return (
+        call(lambda: [plain.simulate(readers, good, delay_ps, {net: 120.0}) for net in nets], 1).seconds / strikes * 1e6
+    )
+
+
+def kyupy_flip_ns(name: str, flips: int = 40) -> float:
+    """It simulates the whole circuit for each flipped net. No gate of this circuit has over four inputs."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        from kyupy import bench as their_bench
+        from kyupy.logic_sim import LogicSim
+
+        circuit = their_bench.load(str(bench(name)))
+    simulator, rng = LogicSim(circuit, VECTORS, m=2, c_reuse=True, strip_forks=True), np.random.default_rng(0)
+    simulator.s[0] = rng.integers(256, size=simulator.s[0].shape)
+
+    def flip(line: int) -> None:
+        simulator.s_to_c()
+        simulator.c_prop(fault_line=line)
+        simulator.c_to_s()
+
+    flip(0)
+    started = time.perf_counter()
+    for line in rng.choice(simulator.ops[:, 1], flips):
+        flip(line)
+    return (time.perf_counter() - started) / flips / VECTORS * 1e9
+
+
+def masking() -> None:
+    circuit = circuit_named("s35932")
+    logical_masking(circuit, 64)
+    os.environ[THREADS_VARIABLE] = "1"
+    own_ns = call(lambda: logical_masking(circuit, VECTORS)).seconds / len(circuit.gates) / VECTORS * 1e9
+    del os.environ[THREADS_VARIABLE]
+    their_ns = kyupy_flip_ns("s35932")
+    measured = f"{own_ns:.2g} ns, {their_ns / own_ns:,.0f} times faster"
+    row(
+        "Logical masking of s35932, one flip in one vector, one core",
+        measured,
+        "10 times",
+        f"kyupy: {their_ns:,.0f} ns",
+    )
+
+
+def run() -> None:
+    if not SAMPLES.is_dir():
+        row("Logic", f"Skipped: the benchmark circuits are not in {SAMPLES}", "", "")
+        return
+    command("run", "set-monte-carlo", "--netlist", "alu-8", repeats=1)  # compiles
+    for name in ("s1423", "s9234", "s35932", "b17", "b18_opt"):
+        circuit, is_headline = circuit_named(name), name == "s35932"
+        stored = command("import", "netlist", str(bench(name)), before=new_catalog)
+        whole = command("run", "set-monte-carlo", "--netlist", str(bench(name)), repeats=1, before=new_catalog)
+        row(
+            f"{name}, {len(circuit.gates):,} gates: import; a million strikes; that whole command, with import and placing",
+            f"{stored}; {compute_s('set-monte-carlo'):.2g} s; {whole}",
+            "Strikes 5 s, command 15 s" if is_headline else "Import 5 s, 1 GB" * (name == "b18_opt"),
+            f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" * is_headline,
+        )
+    masking()

@@ -1,0 +1,1 @@
+"""The files of chip design: netlists, cell libraries and placements."""

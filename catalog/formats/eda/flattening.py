@@ -1,0 +1,217 @@
+"""Turn modules into one flat netlist of gates and flip-flops."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from sercat.catalog import limits
+from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Instance, Module, Port
+from sercat.catalog.wording import listed, suggestion
+from sercat.models.errors import InputError
+from sercat.models.logic.library import Cell, Library
+from sercat.models.logic.netlist import FLIP_FLOP_ROLES, Constant, FlipFlopPin, Gate, Netlist
+from sercat.models.logic.ordering import driven_nets, drivers_of, too_many_drivers
+
+# Benchmarks define their flip-flop under these names, by behaviour or by switches.
+_PLAIN_FLIP_FLOP = re.compile(r"d?ff|fflopd", re.IGNORECASE)
+_PLAIN_PINS = {"d": "D", "q": "Q", "ck": "CK", "clk": "CK", "clock": "CK", "c": "CK"}
+_SUPPLY_PINS = {"VDD", "VSS", "VPWR", "VGND", "VPB", "VNB", "GND", "VCC"}
+Namer = Callable[[str], str]
+
+
+class Flattener:
+    """`lines` tells where each net is driven."""
+
+    def __init__(self, modules: list[Module], library: Library | None, file: str) -> None:
+        self.modules, self.cells, self.file = (
+            {module.name: module for module in modules},
+            library.cells if library else {},
+            file,
+        )
+        if twice := [name for name, count in Counter(module.name for module in modules).items() if count > 1]:
+            raise InputError(f"{file} defines the module {listed(twice)} twice: keep one")
+        self.flat, self.lines = Module(""), dict[str, int]()
+        self.taken: set[str] = set()
+        self.sizes: dict[str, int] = {}
+
+    def is_plain_flip_flop(self, name: str) -> bool:
+        """One that is built of gates or cells is what it says, whatever its name."""
+        module = self.modules.get(name)
+        pins = [_PLAIN_PINS.get(port.lower(), "") for port in module.ports] if module else ["D", "Q"]
+        is_opaque = module is None or bool(module.fault) or not (module.instances or module.body.gates)
+        is_named_so = _PLAIN_FLIP_FLOP.fullmatch(name) is not None and name not in self.cells
+        return is_named_so and is_opaque and sorted(pins) in (["D", "Q"], ["CK", "D", "Q"])
+
+    def is_module(self, name: str) -> bool:
+        return name in self.modules and name not in self.cells and not self.is_plain_flip_flop(name)
+
+    def top(self, wanted: str | None) -> Module:
+        used = {instance.type for module in self.modules.values() for instance in module.instances}
+        tops = [name for name in self.modules if name not in used and self.is_module(name)] or list(self.modules)
+        if wanted is not None and wanted not in self.modules:
+            raise InputError(f'--top: {self.file} has no module "{wanted}". It has {listed(list(self.modules))}')
+        if wanted is None and len(tops) != 1:
+            raise InputError(f"{self.file} has {len(tops)} top modules: choose with --top among {listed(tops)}")
+        return self.modules[tops[0] if wanted is None else wanted]
+
+    def size(self, module: Module, within: tuple[str, ...] = ()) -> int:
+        if module.fault or module.name in within:
+            raise InputError(module.fault or f"{self.file}: the module {module.name} holds itself. Correct it")
+        limits.require_at_most(self.file, len(within), limits.MAX_NESTING, "levels of hierarchy", "flatten it")
+        if module.name not in self.sizes:
+            kinds = Counter(instance.type for instance in module.instances)
+            inner = (
+                n * self.size(self.modules[k], (*within, module.name)) for k, n in kinds.items() if self.is_module(k)
+            )
+            self.sizes[module.name] = sum(inner) + kinds.total() + len(module.body.gates) + len(module.wires)
+        return self.sizes[module.name]
+
+    def unique(self, net: str) -> str:
+        while net in self.taken:
+            net += "~"
+        self.taken.add(net)
+        return net
+
+    def named(self, instance: Instance, order: list[str]) -> dict[str, list[str]]:
+        """The bits at each connected port."""
+        links, place = instance.connections, f"{self.file}, line {instance.line}: {instance.name} ({instance.type})"
+        if links and not links[0].port:
+            if len(links) > len(order):
+                remedy = f"has only {len(order)} ports. Correct it" if order else "needs its pins by name, as .A(net)"
+                raise InputError(f"{place} {remedy}")
+            links = [link._replace(port=port) for link, port in zip(links, order, strict=False)]
+        if len({link.port for link in links}) < len(links):
+            raise InputError(f"{place} names a port twice. Correct it")
+        ports, found = self.modules[instance.type].ports if self.is_module(instance.type) else {}, {}
+        for link in (link for link in links if link.bits):
+            width = len(ports[link.port].bits) if link.port in ports else 1
+            if (bits := link.fitted(width)) is None:
+                raise InputError(
+                    f"{place} has {len(link.bits)} bits at {link.port}, which takes {width}. Make them match"
+                )
+            found[link.port] = bits
+        return found
+
+    def require_ports(self, instance: Instance, given: list[str], known: list[str]) -> None:
+        if unknown := [port for port in given if port not in known]:
+            raise InputError(
+                f"{self.file}, line {instance.line}: {instance.name} is a {instance.type}, which has no pin"
+                f" {listed(unknown)}. It has {listed(known, 12)}. Check the library's version"
+            )
+
+    def add_cell(self, name: str, cell: Cell, nets: dict[str, str], line: int) -> None:
+        body = self.flat.body
+        if cell.role in ("three-state", "unknown"):
+            why = "has a three-state output, which is not modelled: use a multiplexer"
+            if cell.role == "unknown":
+                why = "has no function in these cells: import them with a Liberty file that gives one"
+            raise InputError(
+                f"{self.file}, line {line}: {name} on {listed(list(nets.values()))} is a {cell.name}, which {why}"
+            )
+        inputs = tuple(nets.get(pin) or self.unique(f"{name}/{pin}") for pin in cell.inputs * (cell.role == "logic"))
+        outputs = cell.pins_of("output")
+        for pin in [pin for pin in outputs if pin.name in nets] or outputs[:1]:
+            net = nets.get(pin.name) or self.unique(f"{name}/{pin.name}")
+            self.lines[net] = line
+            if cell.role == "tie":
+                body.constants.append(Constant(net, pin.function == "1", name, cell.name))
+            else:
+                body.gates.append(Gate(name, pin.function, inputs, net, cell.name, cell.inputs, pin.name))
+        data = [pin.name for pin in cell.pins_of("data")]
+        if data and nets.keys().isdisjoint(data):  # scan pins may be open, but not all
+            nets = nets | {data[0]: self.unique(f"{name}/{data[0]}")}
+        pins = (pin for pin in cell.pins_of(*FLIP_FLOP_ROLES) if pin.name in nets)
+        body.flip_flop_pins += [FlipFlopPin(name, pin.role, nets[pin.name], cell.name, pin.name) for pin in pins]
+
+    def add_instance(self, instance: Instance, prefix: str, net_of: Namer) -> None:
+        name, module, is_plain = (
+            prefix + instance.name,
+            self.modules.get(instance.type),
+            self.is_plain_flip_flop(instance.type),
+        )
+        if module is None and not is_plain and instance.type not in self.cells:
+            remedy = "Check the library" if self.cells else "Give its library with --cells"
+            raise InputError(
+                f"{self.file}, line {instance.line}: {name} is an unknown cell, {instance.type}."
+                f"{suggestion(instance.type, [*self.cells, *self.modules])} {remedy}"
+            )
+        order = list(module.ports) if module else ["CK", "Q", "D"][len(instance.connections) == 2 :] * is_plain
+        bits = {port: list(map(net_of, some)) for port, some in self.named(instance, order).items()}
+        if module and self.is_module(instance.type):
+            self.require_ports(instance, list(bits), order)
+            inner = {a: b for port, some in bits.items() for a, b in zip(module.ports[port].bits, some, strict=True)}
+            self.add_module(module, f"{name}/", inner)
+        elif is_plain:
+            nets = {_PLAIN_PINS.get(port.lower(), port): some[0] for port, some in bits.items()}
+            self.require_ports(instance, list(nets), ["CK", "Q", "D"])
+            data, state = (nets.get(pin) or self.unique(f"{name}/{pin}") for pin in "DQ")
+            self.flat.add_flip_flop(name, data, state, nets.get("CK", ""))
+        else:
+            cell = self.cells[instance.type]
+            self.require_ports(
+                instance, [p for p in bits if p not in _SUPPLY_PINS and cell.role != "unknown"], list(cell.pin)
+            )
+            self.add_cell(name, cell, {port: some[0] for port, some in bits.items()}, instance.line)
+
+    def add_module(self, module: Module, prefix: str, outer: dict[str, str]) -> None:
+        known = outer | {net: net for net in (ZERO, ONE, UNKNOWN)}
+
+        def net_of(net: str) -> str:
+            return known.get(net) or known.setdefault(net, self.unique(prefix + net))
+
+        for port in module.ports.values() if not prefix else ():
+            known |= {bit: net_of(bit) for bit in port.bits}
+        self.flat.body.gates += [
+            Gate(prefix + gate.name, gate.function, tuple(map(net_of, gate.inputs)), net_of(gate.net))
+            for gate in module.body.gates
+        ]
+        self.flat.body.flip_flop_pins += [
+            p._replace(name=prefix + p.name, net=net_of(p.net)) for p in module.body.flip_flop_pins
+        ]
+        self.flat.wires += [(net_of(target), net_of(source)) for target, source in module.wires]
+        self.lines |= {net_of(net): line for net, line in module.lines.items()}
+        # Cells first, so that a net of this module keeps its name where one further in is spelled the same.
+        for instance in sorted(module.instances, key=lambda instance: self.is_module(instance.type)):
+            self.add_instance(instance, prefix, net_of)
+
+    def sources_of_wires(self) -> dict[str, str]:
+        source_of, body = dict(self.flat.wires), self.flat.body
+        counts = Counter(target for target, _ in self.flat.wires)
+        for net in [*(net for net, n in counts.items() if n > 1), *(net for net in driven_nets(body) if net in counts)]:
+            assigned = [f"an assign from {source}" for target, source in self.flat.wires if target == net]
+            error = too_many_drivers(net, [*drivers_of(body, net), *assigned])
+            raise InputError(f"{self.file}, line {self.lines.get(net, 1)}: {error}")
+        for net in source_of:
+            chain = {net: None}
+            while (net := source_of[net]) in source_of:
+                if net in chain:
+                    raise InputError(
+                        f"{self.file}: the assigns of {listed(list(chain))} form a loop. Drive one of them"
+                    )
+                chain[net] = None
+            source_of.update(dict.fromkeys(chain, net))
+        return source_of
+
+    def with_ports(self, ports: list[Port]) -> Netlist:
+        """A port of both directions is an output if anything drives it."""
+        body = self.flat.body
+        driven = {*driven_nets(body), *(target for target, _ in self.flat.wires)}
+        for direction, bits in ports:
+            for bit in bits:
+                if direction == "output" or (direction == "inout" and bit in driven):
+                    body.outputs[bit] = bit
+                else:
+                    body.inputs.append(bit)
+        if source_of := self.sources_of_wires():
+            body.outputs = {port: source_of.get(net, net) for port, net in body.outputs.items()}
+            body.gates = [g._replace(inputs=tuple(source_of.get(net, net) for net in g.inputs)) for g in body.gates]
+            body.flip_flop_pins = [pin._replace(net=source_of.get(pin.net, pin.net)) for pin in body.flip_flop_pins]
+        nets = {net for gate in body.gates for net in (*gate.inputs, gate.net)}
+        nets |= {*body.outputs.values(), *(pin.net for pin in body.flip_flop_pins)}
+        body.constants += [Constant(net, net == ONE) for net in (ZERO, ONE) if net in nets]
+        return body
+
+    def netlist(self, top: Module) -> Netlist:
+        limits.require_at_most(self.file, self.size(top), limits.MAX_ROWS, "cells and wires", "take a part with --top")
+        self.add_module(top, "", {})
+        return self.with_ports(list(top.ports.values()))

@@ -1,0 +1,1 @@
+"""Netlists, cells and placements: their tables, and the models that those stand for."""

@@ -1,0 +1,1 @@
+"""Gate-level circuits: their functions, cells, timing and placement, and the transients that travel in them."""

@@ -1,0 +1,95 @@
+"""Give each gate and flip-flop of a circuit its cell."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sercat.models.arrays import Indices
+from sercat.models.errors import InputError
+from sercat.models.logic.generic import generic_cell, generic_flip_flop, process_like
+from sercat.models.logic.graph import Circuit
+from sercat.models.logic.library import Cell, Library
+from sercat.models.logic.netlist import Gate
+
+
+class Group(NamedTuple):
+    """The nodes that are the output `pin` of one cell. Those that are not `mapped` were matched by their function."""
+
+    cell: Cell
+    pin: str
+    mapped: bool
+    nodes: Indices
+
+
+@dataclass(frozen=True)
+class Design:
+    """`register` stands behind each output. `assumed` are the cells that the library lacks."""
+
+    circuit: Circuit
+    groups: list[Group]
+    flip_flops: dict[str, Cell]
+    register: Cell
+    inverter: Cell
+    assumed: list[Cell]
+
+    @cached_property
+    def instances(self) -> dict[str, Cell]:
+        """Gates, then flip-flops. A cell with two outputs is one."""
+        gates = {node: group.cell for group in self.groups for node in group.nodes.tolist()}
+        return {self.circuit.gate_at(node).name: gates[node] for node in sorted(gates)} | self.flip_flops
+
+    @property
+    def gate_area_um2(self) -> float:
+        return sum(cell.area_um2 for name, cell in self.instances.items() if name not in self.flip_flops)
+
+    def require_sizes(self) -> None:
+        for name, cell in self.instances.items():
+            if cell.size_um is None:
+                raise InputError(f"the cell {cell.name} of {name} has no size: import the cells with their LEF file")
+
+
+def _named_cell(library: Library, instance: str, name: str, role: str) -> Cell:
+    if name not in library.cells:
+        raise InputError(f"{instance} is a {name}, which these cells lack: give the --cells that it was mapped to")
+    cell = library.cells[name]
+    if cell.role != role or not (cell.window if role == "flip-flop" else cell.arcs):
+        raise InputError(f"the cell {name} of {instance} has no timing: import the cells with their Liberty file")
+    return cell
+
+
+def _mapped_cell(library: Library, gate: Gate) -> Cell:
+    cell = _named_cell(library, gate.name, gate.cell, "logic")
+    if cell.inputs != gate.pins or gate.pin not in cell.pin or cell.pin[gate.pin].function != gate.function:
+        raise InputError(f"{gate.cell} has other pins or another function in these cells: import the netlist with them")
+    return cell
+
+
+def bind(
+    circuit: Circuit, library: Library, by_function: bool = False, placed: Mapping[str, str] | None = None
+) -> Design:
+    """A gate that names no cell, or any gate if `by_function`, takes the smallest cell that computes the same; or
+    that which it is `placed` as, if that does too."""
+    process, assumed, placed = process_like(library), [], placed or {}
+    alike = defaultdict(list)
+    for node, gate in enumerate(circuit.gates, circuit.graph.first_gate):
+        mapping = ("", "") if by_function else (gate.cell, gate.pin)
+        alike[gate.function, len(gate.inputs), *mapping, placed.get(gate.name, "")].append(node)
+    groups = []
+    for (function, inputs, name, pin, placed_as), nodes in alike.items():
+        cell = _mapped_cell(library, circuit.gate_at(nodes[0])) if name else library.cells.get(placed_as)
+        if not (name or (cell and cell.computes(function, inputs))):
+            cell = library.smallest_gate(function, inputs)
+        if cell is None:
+            assumed.append(cell := generic_cell(function, inputs, process))
+        groups.append(Group(cell, pin or cell.pins_of("output")[0].name, bool(name), np.array(nodes, np.intp)))
+    register = library.flip_flop or generic_flip_flop(process)
+    flip_flops = {
+        name: _named_cell(library, name, cell, "flip-flop") if cell and not by_function else register
+        for name, cell in circuit.netlist.flip_flops.items()
+    }
+    assumed += [] if library.flip_flop else [register]
+    return Design(circuit, groups, flip_flops, register, library.inverter, assumed)

@@ -1,0 +1,161 @@
+"""Strikes at random places and times on a placed circuit.
+
+Paliaroutis, Tsoumanis, Evmorfopoulos, Dimitriou and Stamoulis, "A placement-aware soft error rate estimation of
+combinational circuits for multiple transient faults in CMOS technology".
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sercat.models.arrays import Floats, Indices
+from sercat.models.batches import Progress, batch_sizes, run_batches, stream
+from sercat.models.errors import require_range
+from sercat.models.logic.binding import Design
+from sercat.models.logic.graph import WORD_BITS, Graph, marks_reached
+from sercat.models.logic.layout import Placement, ZoneMap, instance_of_gates, outlines_of, zone_map
+from sercat.models.logic.ovals import room_for_struck
+from sercat.models.logic.timing import Timing
+from sercat.models.logic.transients import (
+    ERROR,
+    FATES,
+    Blame,
+    Conditions,
+    Fates,
+    Room,
+    Strikes,
+    empty_fates,
+    follow_ovals,
+)
+from sercat.models.logic.vectors import random_bits, settle
+
+TABLE_I_UM2 = {22.0: 1.178, 47.0: 1.902, 95.0: 2.903, 144.0: 4.613}  # by MeV
+WIDTHS_PS = {25.0: (118.0, 128.0), 50.0: (140.0, 160.0), 100.0: (158.0, 202.0)}  # section IV: NMOS and PMOS, by C
+TILES_A_SIDE = 10
+_BATCH_STRIKES, _BLOCK_WORDS = 32_768, 32
+
+
+def affected_area_um2(energy_MeV: float) -> float:
+    """Table I, with straight lines between its rows."""
+    require_range("energy", energy_MeV, min(TABLE_I_UM2), max(TABLE_I_UM2), "MeV")
+    return float(np.interp(energy_MeV, list(TABLE_I_UM2), list(TABLE_I_UM2.values())))
+
+
+def pulse_widths_ps(temperature_C: float) -> Floats:
+    """Of NMOS and PMOS strikes, as measured at 65 nm, with straight lines between the temperatures.
+
+    >>> pulse_widths_ps(75).tolist()
+    [149.0, 181.0]
+    """
+    require_range("temperature", temperature_C, min(WIDTHS_PS), max(WIDTHS_PS), "C")
+    return np.array([np.interp(temperature_C, list(WIDTHS_PS), one) for one in zip(*WIDTHS_PS.values(), strict=True)])
+
+
+class Exposure(NamedTuple):
+    """Each strike has one of `areas_um2`, by equal chances. `aspect` is its long axis over its short one."""
+
+    areas_um2: Sequence[float]
+    aspect: float
+    conditions: Conditions
+
+
+class Tally(NamedTuple):
+    by_fate: Indices  # rows: strikes with no pulse, with one, and with several
+    tile_strikes: Indices
+    tile_errors: Indices
+    node_strikes: Indices
+    node_errors: Floats
+
+
+def tile_of(die_um: Sequence[float], x_um: Floats, y_um: Floats) -> Indices:
+    """Row by row from the lower left, from 0."""
+    left, bottom, right, top = die_um
+    shares = np.array([(x_um - left) / (right - left), (y_um - bottom) / (top - bottom)])
+    column, row = np.clip(np.floor(shares * TILES_A_SIDE), 0, TILES_A_SIDE - 1).astype(np.intp)
+    return np.asarray(row * TILES_A_SIDE + column)
+
+
+def tile_centres_um(die_um: Sequence[float]) -> tuple[Floats, Floats]:
+    left, bottom, right, top = die_um
+    row, column = (np.array(np.divmod(np.arange(TILES_A_SIDE**2), TILES_A_SIDE)) + 0.5) / TILES_A_SIDE
+    return left + column * (right - left), bottom + row * (top - bottom)
+
+
+def draw_strikes(count: int, die_um: Sequence[float], exposure: Exposure, rng: np.random.Generator) -> Strikes:
+    left, bottom, right, top = die_um
+    x, y, turn, phase, energy = rng.random((5, count))
+    area_um2 = np.asarray(exposure.areas_um2)[(energy * len(exposure.areas_um2)).astype(np.intp)]
+    short_um = np.sqrt(area_um2 / np.pi / exposure.aspect)
+    place_um = left + x * (right - left), bottom + y * (top - bottom)
+    ovals = np.column_stack(
+        [*place_um, short_um * exposure.aspect, short_um, np.cos(np.pi * turn), np.sin(np.pi * turn)]
+    )
+    return Strikes(ovals, phase * exposure.conditions.clock_ps, rng.integers(0, 2**62, count))
+
+
+def _batch(
+    graph: Graph,
+    timing: Timing,
+    zones: ZoneMap,
+    die_um: Sequence[float],
+    exposure: Exposure,
+    seed: int,
+    job: tuple[int, int],
+) -> Tally:
+    """Every strike has an input vector of its own, so that their count of errors is binomial."""
+    (number, count), nodes, block = job, graph.ends.size, _BLOCK_WORDS * WORD_BITS
+    rng, room, struck = stream(seed, number), Room(graph), room_for_struck(graph)
+    strikes, fates = draw_strikes(count, die_um, exposure, rng), empty_fates(count)
+    blame, values = Blame(np.zeros(nodes, np.intp), np.zeros(nodes)), np.empty((nodes, _BLOCK_WORDS), np.int64)
+    for part in (slice(start, start + block) for start in range(0, count, block)):
+        settle(graph, random_bits(int(graph.variable.max()) + 1, _BLOCK_WORDS, rng), values)
+        some = Strikes(strikes.ovals[part], strikes.time_ps[part], strikes.dice[part])
+        theirs = Fates(*(column[part] for column in fates))
+        room.run(follow_ovals, graph, timing, zones, exposure.conditions, values, some, struck, theirs, blame)
+    tile, tiles = tile_of(die_um, strikes.ovals[:, 0], strikes.ovals[:, 1]), TILES_A_SIDE**2
+    by_fate = np.bincount(np.minimum(fates.pulses, 2) * len(FATES) + fates.fate, minlength=3 * len(FATES))
+    by_tile = np.bincount(tile, minlength=tiles), np.bincount(tile[fates.fate == ERROR], minlength=tiles)
+    return Tally(by_fate.reshape(3, -1), *by_tile, *blame)
+
+
+def expose(
+    design: Design,
+    timing: Timing,
+    placement: Placement,
+    exposure: Exposure,
+    strikes: int,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Tally:
+    work = partial(_batch, design.circuit.graph, timing, zone_map(design, placement), placement.die_um, exposure, seed)
+    tallies = run_batches(work, list(enumerate(batch_sizes(strikes, _BATCH_STRIKES))), progress)
+    total = next(tallies)
+    for tally in tallies:
+        total = Tally._make(map(np.add, total, tally))
+    return total
+
+
+@dataclass(frozen=True)
+class Census:
+    """Section III.C. By gate: its centre and tile. By tile: gates, flip-flops, and gates that lead to one of those."""
+
+    centre_um: Floats
+    tile: Indices
+    gates: Indices
+    flip_flops: Indices
+    feeding_own: Indices
+
+
+def census(design: Design, placement: Placement) -> Census:
+    circuit, centre_um = design.circuit, outlines_of(design, placement).centre_um
+    tile, own = tile_of(placement.die_um, *centre_um.T), instance_of_gates(design)
+    tile_by_name, marks = dict(zip(design.instances, tile.tolist(), strict=True)), [0] * circuit.nodes
+    for pin in circuit.netlist.data_pins:
+        marks[circuit.node_of.get(pin.net, 0)] |= 1 << tile_by_name[pin.name]
+    reached = marks_reached(circuit, marks)[circuit.graph.first_gate :]
+    feeds = np.array([mark >> place & 1 for mark, place in zip(reached, tile[own].tolist(), strict=True)], bool)
+    groups = tile[own], np.array([tile_by_name[name] for name in design.flip_flops], np.intp), tile[own][feeds]
+    return Census(centre_um[own], tile[own], *(np.bincount(some, minlength=TILES_A_SIDE**2) for some in groups))

@@ -1,0 +1,140 @@
+"""The pulses of one strike, followed together through the gates that they reach.
+
+A net's waveform is the list of times, from the strike, at which it leaves or regains its fault-free value. A gate
+applies its function to its inputs in time. Each change of the result leaves after the lesser of the gate's delay and
+the time since its last edge left; a change that comes before that edge has left cancels it. So a pulse of width w
+dies in a gate of delay d if w < d, becomes 2 (w - d) if w < 2 d, and otherwise keeps its width.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sercat.models.arrays import Floats, Indices, Mask
+from sercat.models.compiled import inner_kernel
+from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
+from sercat.models.logic.functions import MOST_INPUTS
+from sercat.models.logic.graph import Graph, Words
+from sercat.models.logic.timing import Timing
+from sercat.models.logic.vectors import input_state, output_in, value_in
+
+NO_ROOM = -1
+
+
+class Waves(NamedTuple):
+    """What one strike does to each node. All is zero again after `clear`."""
+
+    frontier: Frontier
+    struck_ps: Floats  # the width of the node's own pulse
+    flipped: Mask  # whether it would be wrong if the struck gates stayed wrong for good
+    origins: Words  # the struck gates whose pulses came to it, a bit each
+    first: Indices
+    edges: Indices
+    times_ps: Floats
+    reached: Indices  # the nodes that were visited
+    cursor: Indices
+
+
+def empty_waves(graph: Graph, room: int) -> Waves:
+    nodes = graph.ends.size
+    first, count, reached = np.zeros((3, nodes), np.intp)
+    flags = np.zeros(nodes), np.zeros(nodes, np.bool_), np.zeros(nodes, np.int64)
+    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, np.zeros(MOST_INPUTS, np.intp))
+
+
+@inner_kernel
+def strike(waves: Waves, node: int, width_ps: float, number: int) -> None:
+    waves.struck_ps[node] = width_ps
+    waves.origins[node] = 1 << (number & 63)
+    push(waves.frontier, node)
+
+
+@inner_kernel
+def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, value: int, start: int) -> int:
+    """Write the edges that the gate's inputs cause, from `start` on, and return where they end."""
+    first, inputs = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node]
+    times_ps, end = waves.times_ps, start
+    for pin in range(inputs):
+        waves.cursor[pin] = 0
+    while True:
+        now_ps, moving = math.inf, 0
+        for pin in range(inputs):
+            source = graph.fanin[first + pin]
+            if waves.cursor[pin] < waves.edges[source]:
+                next_ps = times_ps[waves.first[source] + waves.cursor[pin]]
+                if next_ps <= now_ps:
+                    now_ps, moving = next_ps, (moving if next_ps == now_ps else 0) | 1 << pin
+        if not moving:
+            return end
+        state, delay_ps = state ^ moving, math.inf
+        for pin in range(inputs):
+            if moving >> pin & 1:
+                waves.cursor[pin] += 1
+                delay_ps = min(delay_ps, timing.delay_ps[first + pin, 1 - value])
+        if output_in(graph, node, state) != value:
+            value ^= 1
+            since_ps = now_ps - times_ps[end - 1] if end > start else math.inf
+            if since_ps > 0:
+                times_ps[end] = now_ps + min(delay_ps, since_ps)
+            end += 1 if since_ps > 0 else -1
+
+
+@inner_kernel
+def _add_own_pulse(waves: Waves, node: int, start: int, end: int) -> int:
+    """The strike holds the output wrong from time 0, whatever the inputs do. Returns where the edges now begin."""
+    while start < end and waves.times_ps[start] <= waves.struck_ps[node]:
+        start += 1
+    if (end - start) % 2 == 0:
+        start -= 1
+        waves.times_ps[start] = waves.struck_ps[node]
+    waves.times_ps[start - 1] = 0.0
+    return start - 1
+
+
+@inner_kernel
+def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
+    """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
+    reached = used = 0
+    while waves.frontier.heap[0]:
+        node = waves.reached[reached] = pop(waves.frontier)
+        reached += 1
+        first, flips, arriving, origins = graph.fanin_start[node], 0, 0, 0
+        for pin in range(graph.fanin_start[node + 1] - first):
+            source = graph.fanin[first + pin]
+            flips |= int(waves.flipped[source]) << pin
+            arriving += waves.edges[source]
+            origins |= waves.origins[source] if waves.edges[source] else 0
+        start = end = used + 2  # room for a pulse of its own
+        if start + arriving > waves.times_ps.size:
+            return NO_ROOM
+        state, value = input_state(graph, values, node, vector), value_in(values, node, vector)
+        if arriving:
+            end = _respond(graph, timing, waves, node, state, value, start)
+            waves.origins[node] |= origins if end > start else 0
+        if waves.struck_ps[node] > 0:
+            start = _add_own_pulse(waves, node, start, end)
+        waves.flipped[node] = waves.struck_ps[node] > 0 or output_in(graph, node, state ^ flips) != value
+        waves.first[node], waves.edges[node] = start, end - start
+        used = end if end > start else used
+        if end > start or waves.flipped[node]:
+            push_fanout(waves.frontier, graph, node)
+    return reached
+
+
+@inner_kernel
+def is_latched(timing: Timing, waves: Waves, node: int, value: int, strike_ps: float, clock_ps: float) -> bool:
+    """Whether a pulse at a node of this fault-free value begins before some window closes, and ends after it opens."""
+    for edge in range(waves.first[node], waves.first[node] + waves.edges[node], 2):
+        begins_ps, ends_ps = strike_ps + waves.times_ps[edge], strike_ps + waves.times_ps[edge + 1]
+        clock_edge_ps = math.floor((ends_ps + timing.setup_ps[node, value]) / clock_ps) * clock_ps
+        if begins_ps < clock_edge_ps + timing.hold_ps[node, 1 - value]:
+            return True
+    return False
+
+
+@inner_kernel
+def clear(waves: Waves, reached: int) -> None:
+    for place in range(reached):
+        node = waves.reached[place]
+        waves.struck_ps[node], waves.flipped[node], waves.origins[node], waves.edges[node] = 0.0, False, 0, 0

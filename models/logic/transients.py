@@ -1,0 +1,199 @@
+"""Follow strikes to their fate. These are the kernels of the Monte Carlo runs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sercat.models.arrays import Floats, Indices
+from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.logic.graph import Graph, Words
+from sercat.models.logic.layout import ZoneMap
+from sercat.models.logic.ovals import Oval, Struck, find_struck
+from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike
+from sercat.models.logic.timing import Timing
+from sercat.models.logic.vectors import value_in
+
+FATES = ("no transient", "logical", "electrical", "timing", "error")
+MISSED, LOGICAL, ELECTRICAL, TIMING, ERROR = range(5)
+NEIGHBOURS = ("placement", "netlist", "none")
+_BY_NETLIST, _NONE = 1, 2
+_TRIES = 8
+
+
+class Fates(NamedTuple):
+    """By strike: its fate, how many gates made a pulse, and how many flip-flops and outputs latched one."""
+
+    fate: Indices
+    pulses: Indices
+    upsets: Indices
+
+
+class Blame(NamedTuple):
+    """By node: how often it was struck, and its share of the errors."""
+
+    struck: Indices
+    errors: Floats
+
+
+class Strikes(NamedTuple):
+    ovals: Floats  # a row holds the fields of an Oval
+    time_ps: Floats
+    dice: Indices  # random, for the choice of neighbours
+
+
+class Conditions(NamedTuple):
+    widths_ps: Floats  # from n and from p zones
+    clock_ps: float
+    neighbours: int  # a place in NEIGHBOURS
+
+
+@inner_kernel
+def _judge(
+    graph: Graph,
+    timing: Timing,
+    values: Words,
+    vector: int,
+    waves: Waves,
+    reached: int,
+    time_ps: float,
+    clock_ps: float,
+) -> tuple[int, int, int]:
+    """The fate, the number of upsets, and the struck gates to blame. Clears the waves."""
+    fate, upsets, origins = LOGICAL, 0, 0
+    for place in range(reached):
+        node = waves.reached[place]
+        if graph.ends[node]:
+            fate = max(fate, TIMING if waves.edges[node] else ELECTRICAL if waves.flipped[node] else LOGICAL)
+            if is_latched(timing, waves, node, value_in(values, node, vector), time_ps, clock_ps):
+                fate, upsets, origins = ERROR, upsets + graph.ends[node], origins | waves.origins[node]
+    clear(waves, reached)
+    return fate, upsets, origins
+
+
+@inner_kernel
+def _step(graph: Graph, node: int, forward: bool, die: int) -> int:
+    """One of the node's fan-outs or fan-ins, or itself if it has none."""
+    start, nodes = (graph.fanout_start, graph.fanout) if forward else (graph.fanin_start, graph.fanin)
+    count = start[node + 1] - start[node]
+    found: int = nodes[start[node] + die % count] if count else node
+    return found
+
+
+@inner_kernel
+def _take_netlist_neighbours(graph: Graph, struck: Struck, count: int, die: int) -> int:
+    """Put a fan-in, a fan-out, or a gate that shares one of those, in the place of each gate but the first."""
+    kept = 1
+    for _ in range(_TRIES * (count - 1)):
+        die = die * 6364136223846793005 + 1442695040888963407  # Knuth's generator for MMIX
+        forward = die >> 62 & 1 == 1
+        node = _step(graph, struck.node[0], forward, die >> 44 & 0xFFFF)
+        node = _step(graph, node, not forward, die >> 28 & 0xFFFF) if die >> 61 & 1 else node
+        is_new = node >= graph.first_gate
+        for place in range(kept):
+            is_new &= struck.node[place] != node
+        if is_new and kept < count:
+            struck.node[kept], kept = node, kept + 1
+    return kept
+
+
+@inner_kernel
+def _share_blame(struck: Struck, count: int, origins: int, blame: Blame) -> None:
+    guilty = 0
+    for place in range(count):
+        blame.struck[struck.node[place]] += 1
+        guilty += origins >> (place & 63) & 1
+    for place in range(count if guilty else 0):
+        blame.errors[struck.node[place]] += (origins >> (place & 63) & 1) / guilty
+
+
+@kernel
+def follow_ovals(
+    graph: Graph,
+    timing: Timing,
+    zones: ZoneMap,
+    conditions: Conditions,
+    values: Words,
+    strikes: Strikes,
+    struck: Struck,
+    fates: Fates,
+    blame: Blame,
+    waves: Waves,
+    first: int,
+) -> int:
+    """Strike i meets vector i. Returns NO_ROOM when all are done, or else the strike that had no room."""
+    for i in range(first, strikes.time_ps.size):
+        shape = strikes.ovals[i]
+        oval = Oval(shape[0], shape[1], shape[2], shape[3], shape[4], shape[5])
+        count = find_struck(graph, zones, values, i, oval, conditions.widths_ps, struck)
+        if count > 1 and conditions.neighbours == _BY_NETLIST:
+            count = _take_netlist_neighbours(graph, struck, count, strikes.dice[i])
+        count = fates.pulses[i] = min(count, 1) if conditions.neighbours == _NONE else count
+        for place in range(count):
+            strike(waves, struck.node[place], struck.width_ps[place], place)
+        reached = propagate(graph, timing, values, i, waves)
+        if reached == NO_ROOM:
+            return i
+        fate, upsets, origins = _judge(
+            graph, timing, values, i, waves, reached, strikes.time_ps[i], conditions.clock_ps
+        )
+        fates.fate[i], fates.upsets[i] = fate if count else MISSED, upsets
+        _share_blame(struck, count, origins, blame)
+    return NO_ROOM
+
+
+class Injections(NamedTuple):
+    """Strikes on chosen gates. A row of `node` and `width_ps` holds those of one strike; a width of 0 is none."""
+
+    node: Indices
+    width_ps: Floats
+    vector: Indices
+    time_ps: Floats
+
+
+@kernel
+def _follow_injections(
+    graph: Graph,
+    timing: Timing,
+    values: Words,
+    given: Injections,
+    clock_ps: float,
+    fates: Fates,
+    waves: Waves,
+    first: int,
+) -> int:
+    for i in range(first, given.time_ps.size):
+        fates.pulses[i] = 0
+        for place in range(given.node.shape[1]):
+            if given.width_ps[i, place] > 0:
+                strike(waves, given.node[i, place], given.width_ps[i, place], place)
+                fates.pulses[i] += 1
+        reached = propagate(graph, timing, values, given.vector[i], waves)
+        if reached == NO_ROOM:
+            return i
+        fate, upsets, _ = _judge(graph, timing, values, given.vector[i], waves, reached, given.time_ps[i], clock_ps)
+        fates.fate[i], fates.upsets[i] = fate if fates.pulses[i] else MISSED, upsets
+    return NO_ROOM
+
+
+class Room:
+    """The waves that a kernel works in. They grow, and it goes on, when a strike makes more edges than they hold."""
+
+    def __init__(self, graph: Graph, edges: int = 4096) -> None:
+        self._graph, self._waves = graph, empty_waves(graph, edges)
+
+    def run(self, follow: Callable[..., int], *arguments: object) -> None:
+        first = 0
+        while (first := follow(*arguments, self._waves, first)) != NO_ROOM:
+            self._waves = empty_waves(self._graph, 4 * self._waves.times_ps.size)
+
+
+def empty_fates(strikes: int) -> Fates:
+    return Fates(*np.zeros((3, strikes), np.intp))
+
+
+def inject(graph: Graph, timing: Timing, values: Words, injections: Injections, clock_ps: float) -> Fates:
+    """The clock has edges at all multiples of `clock_ps`."""
+    fates = empty_fates(injections.time_ps.size)
+    Room(graph).run(_follow_injections, graph, timing, values, injections, float(clock_ps), fates)
+    return fates

@@ -1,0 +1,95 @@
+"""The fault-free value of every node, for 64 input vectors a word."""
+
+import numpy as np
+
+from sercat.models.arrays import Indices
+from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.logic.graph import WORD_BITS, Graph, Words
+
+
+def random_bits(variables: int, words: int, rng: np.random.Generator) -> Words:
+    return np.asarray(rng.bit_generator.random_raw((variables, words))).view(np.int64)
+
+
+def packed(bits: Indices) -> Words:
+    """Rows of 0 and 1, filled up with zeros to whole words."""
+    filled = np.pad(bits.astype(np.uint8), ((0, 0), (0, -bits.shape[1] % WORD_BITS)))
+    return np.ascontiguousarray(np.packbits(filled, axis=1, bitorder="little")).view("<i8")
+
+
+def counting_bits(variables: int, first_word: int, words: int) -> Words:
+    """Vector v is the number v in binary. Past the last, they begin again."""
+    vector = np.arange(first_word * WORD_BITS, (first_word + words) * WORD_BITS)
+    return packed(vector >> np.arange(variables)[:, None] & 1)
+
+
+@inner_kernel
+def ones_in(word: int) -> int:
+    word -= word >> 1 & 0x5555555555555555
+    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333)
+    return (word + (word >> 4) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56 & 0xFF
+
+
+@inner_kernel
+def evaluate_words(graph: Graph, node: int, values: Words, term: Words) -> None:
+    """Set a gate's row from those of its inputs. `term` is a row to work in."""
+    first, inputs = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node]
+    result, invert = values[node], -np.int64(graph.inverted[node])
+    for word in range(term.size):
+        result[word] = 0
+    for pin in range(inputs if graph.parity[node] else 0):
+        source = values[graph.fanin[first + pin]]
+        for word in range(term.size):
+            result[word] ^= source[word]
+    for cube in range(graph.cube_start[node], graph.cube_start[node + 1]):
+        for word in range(term.size):
+            term[word] = -1
+        for pin in range(inputs):
+            if graph.cube_care[cube] >> pin & 1:
+                source, negate = values[graph.fanin[first + pin]], (graph.cube_want[cube] >> pin & 1) - 1
+                for word in range(term.size):
+                    term[word] &= source[word] ^ negate
+        for word in range(term.size):
+            result[word] |= term[word]
+    for word in range(term.size):
+        result[word] ^= invert
+
+
+@kernel
+def settle(graph: Graph, bits: Words, values: Words) -> None:
+    """Fill `values`, a row a node, from `bits`, a row a variable."""
+    term = np.empty(values.shape[1], np.int64)
+    for node in range(graph.first_gate):
+        for word in range(term.size):
+            free = bits[graph.variable[node], word] if graph.variable[node] >= 0 else 0
+            values[node, word] = free ^ -np.int64(graph.inverted[node])
+    for node in range(graph.first_gate, values.shape[0]):
+        evaluate_words(graph, node, values, term)
+
+
+def settled(graph: Graph, bits: Words) -> Words:
+    values = np.empty((graph.ends.size, bits.shape[1]), np.int64)
+    settle(graph, bits, values)
+    return values
+
+
+@inner_kernel
+def value_in(values: Words, node: int, vector: int) -> int:
+    value: int = values[node, vector >> 6] >> (vector & 63) & 1
+    return value
+
+
+@inner_kernel
+def input_state(graph: Graph, values: Words, node: int, vector: int) -> int:
+    state, first = 0, graph.fanin_start[node]
+    for pin in range(graph.fanin_start[node + 1] - first):
+        state |= value_in(values, graph.fanin[first + pin], vector) << pin
+    return state
+
+
+@inner_kernel
+def output_in(graph: Graph, node: int, state: int) -> int:
+    found = ones_in(state) & 1 if graph.parity[node] else 0
+    for cube in range(graph.cube_start[node], graph.cube_start[node + 1]):
+        found |= state & graph.cube_care[cube] == graph.cube_want[cube]
+    return found ^ int(graph.inverted[node])
