@@ -53,7 +53,7 @@ def kyupy_flip_ns(name: str, flips: int = 40) -> float:
         from kyupy.logic_sim import LogicSim
 
         circuit = their_bench.load(str(bench(name)))
-    simulator, rng = LogicSim(circuit, VECTORS, m=2, c_reuse=True, strip_forks=True), np.random.default_rng(0)
+    simulator, rng = LogicSim(circuit, VECTORS, m=2), np.random.default_rng(0)
     simulator.s[0] = rng.integers(256, size=simulator.s[0].shape)
 
     def flip(line: int) -> None:
@@ -94,7 +94,7 @@ def run() -> None:
         stored = command("import", "netlist", str(bench(name)), before=new_catalog)
         whole = command("run", "set-monte-carlo", "--netlist", str(bench(name)), repeats=1, before=new_catalog)
         row(
-            f"{name}, {len(circuit.gates):,} gates: import; a million strikes; that whole command, with import and placing",
+            f"{name}, {len(circuit.gates):,} gates: import; a million strikes; the command, with import and placing",
             f"{stored}; {compute_s('set-monte-carlo'):.2g} s; {whole}",
             "Strikes 5 s, command 15 s" if is_headline else "Import 5 s, 1 GB" * (name == "b18_opt"),
             f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" * is_headline,

@@ -1,8 +1,10 @@
 """Make a dataset version of a file, and find the dataset that a reference, a seed's name or a path means."""
 
+import gc
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -38,6 +40,18 @@ class ReadFile:
     path_sha256: str | None = None
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A reader makes many small objects and no cycles, and the search for those takes a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def parse(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> ReadFile:
     kind = kind_named(kind_name)
     file_name = file_name.encode(errors="replace").decode()
@@ -45,8 +59,9 @@ def parse(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> 
     spelled = {name: re.sub("[ -]", "_", name.casefold()).replace("license", "licence") for name in options.set}
     given = {spelled[name]: value for name, value in options.set.items() if spelled[name] in label_names}
     values = {name: value for name, value in options.set.items() if spelled[name] not in label_names}
-    reading = reader.read(data, file_name, kind, replace(options, set=values))
-    table = reading.draft.finished(kind)
+    with _without_collection():
+        reading = reader.read(data, file_name, kind, replace(options, set=values))
+        table = reading.draft.finished(kind)
     in_file = dict(reading.labels)
     if kind.name == "spectrum" and reading.draft.has("environment").any():
         in_file["environment"] = str(reading.draft.text("environment")[0])

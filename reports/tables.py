@@ -71,7 +71,7 @@ def estimates_table(estimates: Sequence[Row], constant: Sequence[str] = ()) -> G
                 "Method": ", ".join(
                     filter(None, [estimate["method"] if "Method" not in constant else "", estimate["label"]])
                 ),
-                "Quantity": estimate["quantity"],
+                "Quantity": estimate["quantity"].replace("_", " "),
                 "Value": value_text(interval),
                 f"{percent(estimate['confidence']) or '95%'} interval": bounds_text(interval),
                 "Unit": unit,

@@ -6,8 +6,8 @@ from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Kind, choice_field, name_field, own_field, record_field
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
-from sercat.models.logic.functions import cover_of
-from sercat.models.logic.library import CELL_ROLES, EDGES, MOST_STATE_INPUTS, PIN_ROLES, Cell, Window
+from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of
+from sercat.models.logic.library import CELL_ROLES, EDGES, PIN_ROLES, Cell, Window
 
 _BOX = ("x0_um", "y0_um", "x1_um", "y1_um")
 _NEEDED = {

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from sercat.models.logic.paliaroutis import Tally
 
 _ERRORS_TO_RANK = 30
+_NOTABLE_FILTERING = 0.1  # of the strikes that logic does not mask
 
 
 class SetMonteCarlo(Method):
@@ -183,6 +184,20 @@ class SetMonteCarlo(Method):
             }
         )
 
+    def _doubts(self, tally: "Tally", design: Design) -> Iterator[str]:
+        from sercat.models.logic.transients import ELECTRICAL
+
+        if undrawn := sorted({group.cell.name for group in design.groups if not group.cell.has_states}):
+            yield f"{listed(undrawn, 4)}: no layout in {self.cells.name}, so their zones are ASSUMED"
+        unmasked = tally.by_fate[:, ELECTRICAL:].sum(axis=0)
+        if self.pulse_ps is None and unmasked[0] > _NOTABLE_FILTERING * unmasked.sum():
+            yield (
+                f"the gates of {self.netlist.name} are slow enough to filter many of the paper's 65 nm pulses. Those of"
+                " its own process may be wider, and the errors far more: give --pulse-ps"
+            )
+        if tally.node_errors.max() < _ERRORS_TO_RANK:
+            yield f"no gate of {self.netlist.name} caused {_ERRORS_TO_RANK} errors, so the ranking is rough: raise --strikes"
+
     def compute(self) -> Result:
         from sercat.models.logic import paliaroutis  # here, so that --help loads no compiler
         from sercat.models.logic.transients import NEIGHBOURS, Conditions
@@ -199,10 +214,7 @@ class SetMonteCarlo(Method):
             Conditions(widths_ps, clock.period_ps, NEIGHBOURS.index(self.neighbours)),
         )
         tally = paliaroutis.expose(design, timing, placement, exposure, self.strikes, self.seed, progress.report)
-        if undrawn := sorted({group.cell.name for group in design.groups if not group.cell.has_states}):
-            doubts.append(f"{listed(undrawn, 4)}: no layout in {self.cells.name}, so their zones are ASSUMED")
-        if tally.node_errors.max() < _ERRORS_TO_RANK:
-            doubts.append(f"no gate caused {_ERRORS_TO_RANK} errors, so their ranking is rough: raise --strikes")
+        doubts += self._doubts(tally, design)
         source = f"sercat's strikes on {self.netlist.name} at a {clock.label}"
         output = Output("sensitivity", self._table(tally, design, placement), source)
         estimates = self._estimates(tally, clock, design, placement.area_um2)

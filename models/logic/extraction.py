@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from sercat.models.logic.functions import cover_of, state_of
-from sercat.models.logic.library import INTERNAL, MOST_STATE_INPUTS, Cell, Pin, Zone
+from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of, state_of
+from sercat.models.logic.library import INTERNAL, Cell, Pin, Zone
 from sercat.models.logic.switches import GROUND, POWER, Transistor, Values, every_state, zone_states
 
 

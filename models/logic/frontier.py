@@ -1,34 +1,31 @@
-"""The gates that a disturbance has reached, taken in order: a binary heap of nodes, each of which enters once."""
+"""The gates that a disturbance has reached, taken in order. It is a set of bits, which beats a heap: few branches."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sercat.models.arrays import Indices, Mask
+from sercat.models.arrays import Indices
 from sercat.models.compiled import inner_kernel
-from sercat.models.logic.graph import Graph
+from sercat.models.logic.graph import Graph, Words
+from sercat.models.logic.vectors import ones_in
 
 
 class Frontier(NamedTuple):
-    heap: Indices  # its first entry is the count of those that follow
-    waiting: Mask
+    nodes: Words
+    words: Words  # a bit for each word of `nodes` that is not zero
+    size: Indices  # one number
 
 
 def empty_frontier(graph: Graph) -> Frontier:
-    return Frontier(np.zeros(graph.ends.size + 1, np.intp), np.zeros(graph.ends.size, np.bool_))
+    nodes = graph.ends.size
+    return Frontier(np.zeros((nodes >> 6) + 1, np.int64), np.zeros((nodes >> 12) + 1, np.int64), np.zeros(1, np.intp))
 
 
 @inner_kernel
 def push(frontier: Frontier, node: int) -> None:
-    if frontier.waiting[node]:
-        return
-    heap, frontier.waiting[node] = frontier.heap, True
-    heap[0] += 1
-    place = heap[0]
-    while place > 1 and heap[place >> 1] > node:
-        heap[place] = heap[place >> 1]
-        place >>= 1
-    heap[place] = node
+    frontier.size[0] += ~frontier.nodes[node >> 6] >> (node & 63) & 1
+    frontier.nodes[node >> 6] |= 1 << (node & 63)
+    frontier.words[node >> 12] |= 1 << (node >> 6 & 63)
 
 
 @inner_kernel
@@ -38,15 +35,19 @@ def push_fanout(frontier: Frontier, graph: Graph, node: int) -> None:
 
 
 @inner_kernel
-def pop(frontier: Frontier) -> int:
-    heap = frontier.heap
-    lowest: int = heap[1]
-    last, place = heap[heap[0]], 1
-    heap[0] -= 1
-    while 2 * place <= heap[0]:
-        child = 2 * place + (2 * place < heap[0] and heap[2 * place + 1] < heap[2 * place])
-        if heap[child] >= last:
-            break
-        heap[place], place = heap[child], child
-    heap[place], frontier.waiting[lowest] = last, False
-    return lowest
+def _lowest_bit(word: int) -> int:
+    return ones_in(~word & word - 1)
+
+
+@inner_kernel
+def pop(frontier: Frontier, last: int) -> int:
+    """The lowest node. None lies below `last`."""
+    group = last >> 12
+    while frontier.words[group] == 0:
+        group += 1
+    word = group << 6 | _lowest_bit(frontier.words[group])
+    bits = frontier.nodes[word]
+    frontier.nodes[word] = bits & bits - 1
+    frontier.words[group] &= ~(int(bits & bits - 1 == 0) << (word & 63))
+    frontier.size[0] -= 1
+    return word << 6 | _lowest_bit(bits)

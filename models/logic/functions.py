@@ -12,6 +12,7 @@ from sercat.models.errors import InputError
 
 PRIMITIVES = ("buf", "not", "and", "nand", "or", "nor", "xor", "xnor")
 MOST_INPUTS = 64  # a state fills one word
+MOST_STATE_INPUTS = 6  # all states fill one word, a bit each
 MOST_TABLE_INPUTS = 12
 
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sercat.models.logic.library import EDGES, INTERNAL, MOST_STATE_INPUTS, Arc, Cell, Library, Pin, Window, Zone
+from sercat.models.logic.functions import MOST_STATE_INPUTS
+from sercat.models.logic.library import EDGES, INTERNAL, Arc, Cell, Library, Pin, Window, Zone
 from sercat.models.logic.stages import OUTPUT, Stage, input_names, stages_of
 from sercat.models.logic.switches import GROUND, POWER, Transistor, every_state, zone_states
 

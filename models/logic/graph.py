@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sercat.models.arrays import Indices, Mask
 from sercat.models.errors import InputError
-from sercat.models.logic.functions import cover_of
+from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of, truth_table
 from sercat.models.logic.netlist import STATE_ROLES, Gate, Netlist
 from sercat.models.logic.ordering import in_order
 
@@ -32,6 +32,7 @@ class Graph(NamedTuple):
     cube_start: Indices
     cube_care: Words
     cube_want: Words
+    table: Words  # the truth table of a gate of up to MOST_STATE_INPUTS inputs, which is quicker for one vector
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def circuit_of(netlist: Netlist) -> Circuit:
     fanin = np.array([node_of[net] for gate in gates for net in gate.inputs], np.intp)
     fanin_counts = [0] * first + [len(gate.inputs) for gate in gates]
     source, target = np.divmod(np.unique(fanin * nodes + np.arange(nodes).repeat(fanin_counts)), nodes)
+    tables = [truth_table(g.function, len(g.inputs)) if len(g.inputs) <= MOST_STATE_INPUTS else 0 for g in gates]
     watched = [*(net for _, net in {(pin.name, pin.net) for pin in netlist.data_pins}), *netlist.outputs.values()]
     graph = Graph(
         first_gate=first,
@@ -111,6 +113,7 @@ def circuit_of(netlist: Netlist) -> Circuit:
         cube_start=starts_of([0] * first + [len(cover.cubes) for cover in covers]),
         cube_care=cubes[:, 0].copy(),
         cube_want=cubes[:, 1].copy(),
+        table=np.array([0] * first + tables, np.uint64).view(np.int64),
     )
     return Circuit(netlist, gates, node_of, graph)
 

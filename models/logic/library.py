@@ -14,7 +14,6 @@ CELL_ROLES = ("logic", "tie", "flip-flop", "physical", "three-state", "unknown")
 PIN_ROLES = ("input", "output", "supply", *FLIP_FLOP_ROLES)
 EDGES = ("fall", "rise")  # by the value that a net takes
 INTERNAL = "internal"
-MOST_STATE_INPUTS = 6  # the states of a zone fill one word
 
 
 class Pin(NamedTuple):

@@ -27,11 +27,11 @@ def _follow_flip(
         faulty[gate, word] = ~good[gate, word]
     push_fanout(frontier, graph, gate)
     changed[0], count = gate, 1
-    while frontier.heap[0]:
-        node = changed[count] = pop(frontier)
+    while frontier.size[0]:
+        node = changed[count] = pop(frontier, changed[count - 1])
         count += 1
         evaluate_words(graph, node, faulty, term)
-        is_last, unseen = frontier.heap[0] == 0, 0
+        is_last, unseen = frontier.size[0] == 0, 0
         for word in range(term.size):
             differs = faulty[node, word] ^ good[node, word]
             if is_last or graph.ends[node]:

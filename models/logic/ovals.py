@@ -7,9 +7,9 @@ import numpy as np
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.compiled import inner_kernel
+from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
-from sercat.models.logic.library import MOST_STATE_INPUTS
 from sercat.models.logic.vectors import input_state, value_in
 
 

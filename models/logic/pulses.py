@@ -17,7 +17,7 @@ from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, pu
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import input_state, output_in, value_in
+from sercat.models.logic.vectors import ones_in, output_in, value_in
 
 NO_ROOM = -1
 
@@ -51,10 +51,27 @@ def strike(waves: Waves, node: int, width_ps: float, number: int) -> None:
 
 
 @inner_kernel
+def _send(times_ps: Floats, start: int, end: int, now_ps: float, delay_ps: float) -> int:
+    """Add an edge to those from `start` to `end`, or cancel the last. Returns the new end."""
+    since_ps = now_ps - times_ps[end - 1] if end > start else math.inf
+    times_ps[end] = now_ps + min(delay_ps, since_ps)
+    return end + 1 if since_ps > 0 else end - 1
+
+
+@inner_kernel
+def _pass_on(timing: Timing, waves: Waves, edge: int, source: int, value: int, start: int) -> int:
+    """As `_respond`, for the usual case: one input moves, and the output follows it."""
+    end = start
+    for place in range(waves.first[source], waves.first[source] + waves.edges[source]):
+        value ^= 1
+        end = _send(waves.times_ps, start, end, waves.times_ps[place], timing.delay_ps[edge, value])
+    return end
+
+
+@inner_kernel
 def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, value: int, start: int) -> int:
     """Write the edges that the gate's inputs cause, from `start` on, and return where they end."""
-    first, inputs = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node]
-    times_ps, end = waves.times_ps, start
+    first, inputs, end = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node], start
     for pin in range(inputs):
         waves.cursor[pin] = 0
     while True:
@@ -62,7 +79,7 @@ def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, 
         for pin in range(inputs):
             source = graph.fanin[first + pin]
             if waves.cursor[pin] < waves.edges[source]:
-                next_ps = times_ps[waves.first[source] + waves.cursor[pin]]
+                next_ps = waves.times_ps[waves.first[source] + waves.cursor[pin]]
                 if next_ps <= now_ps:
                     now_ps, moving = next_ps, (moving if next_ps == now_ps else 0) | 1 << pin
         if not moving:
@@ -73,11 +90,7 @@ def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, 
                 waves.cursor[pin] += 1
                 delay_ps = min(delay_ps, timing.delay_ps[first + pin, 1 - value])
         if output_in(graph, node, state) != value:
-            value ^= 1
-            since_ps = now_ps - times_ps[end - 1] if end > start else math.inf
-            if since_ps > 0:
-                times_ps[end] = now_ps + min(delay_ps, since_ps)
-            end += 1 if since_ps > 0 else -1
+            value, end = 1 - value, _send(waves.times_ps, start, end, now_ps, delay_ps)
 
 
 @inner_kernel
@@ -95,23 +108,28 @@ def _add_own_pulse(waves: Waves, node: int, start: int, end: int) -> int:
 @inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = 0
-    while waves.frontier.heap[0]:
-        node = waves.reached[reached] = pop(waves.frontier)
+    reached = used = node = 0
+    while waves.frontier.size[0]:
+        node = waves.reached[reached] = pop(waves.frontier, node)
         reached += 1
-        first, flips, arriving, origins = graph.fanin_start[node], 0, 0, 0
+        first, state, flips, moving, arriving, origins = graph.fanin_start[node], 0, 0, 0, 0, 0
         for pin in range(graph.fanin_start[node + 1] - first):
             source = graph.fanin[first + pin]
+            state |= value_in(values, source, vector) << pin
             flips |= int(waves.flipped[source]) << pin
+            moving |= int(waves.edges[source] > 0) << pin
             arriving += waves.edges[source]
-            origins |= waves.origins[source] if waves.edges[source] else 0
+            origins |= waves.origins[source]
         start = end = used + 2  # room for a pulse of its own
-        if start + arriving > waves.times_ps.size:
+        if start + arriving >= waves.times_ps.size:
             return NO_ROOM
-        state, value = input_state(graph, values, node, vector), value_in(values, node, vector)
-        if arriving:
+        value = output_in(graph, node, state)
+        if moving & moving - 1:
             end = _respond(graph, timing, waves, node, state, value, start)
-            waves.origins[node] |= origins if end > start else 0
+        elif output_in(graph, node, state ^ moving) != value:
+            edge = first + ones_in(moving - 1)
+            end = _pass_on(timing, waves, edge, graph.fanin[edge], value, start)
+        waves.origins[node] |= origins if end > start else 0
         if waves.struck_ps[node] > 0:
             start = _add_own_pulse(waves, node, start, end)
         waves.flipped[node] = waves.struck_ps[node] > 0 or output_in(graph, node, state ^ flips) != value

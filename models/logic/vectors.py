@@ -4,6 +4,7 @@ import numpy as np
 
 from sercat.models.arrays import Indices
 from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import WORD_BITS, Graph, Words
 
 
@@ -89,6 +90,8 @@ def input_state(graph: Graph, values: Words, node: int, vector: int) -> int:
 
 @inner_kernel
 def output_in(graph: Graph, node: int, state: int) -> int:
+    if graph.fanin_start[node + 1] - graph.fanin_start[node] <= MOST_STATE_INPUTS:
+        return int(graph.table[node] >> state & 1)
     found = ones_in(state) & 1 if graph.parity[node] else 0
     for cube in range(graph.cube_start[node], graph.cube_start[node + 1]):
         found |= state & graph.cube_care[cube] == graph.cube_want[cube]

@@ -1,5 +1,6 @@
 """A cell library, from its Liberty, LEF and GDS files. Several files come as one zip archive."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -48,8 +49,8 @@ class _Views:
             _add_once(self.timed, ((cell.name, cell) for cell in liberty.read(content, file)), file)
         elif lef.recognises(content):
             _add_once(self.macros, ((macro.cell.name, macro) for macro in lef.read(content, file)), file)
-        else:
-            return False
+        else:  # a transistor netlist comes with every library, and the layout tells the same
+            return re.search(r"^\.subckt ", content, re.IGNORECASE | re.MULTILINE) is not None
         return True
 
     def cell(self, name: str) -> Cell:

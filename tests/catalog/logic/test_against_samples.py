@@ -24,8 +24,7 @@ def circuits(shared):
 def with_cells(circuits, tmp_path_factory):
     catalog = sercat.Catalog(tmp_path_factory.mktemp("cells") / "sercat.duckdb")
     for name in ("nangate45", "sg13g2"):
-        files = [file for file in (circuits / name / "lib").iterdir() if file.suffix != ".cdl"]
-        assert catalog.import_("cells", files, name)["warnings"] == []
+        assert catalog.import_("cells", circuits / name / "lib", name)["warnings"] == []
     return catalog.path
 
 
