@@ -14,6 +14,7 @@ from sercat.catalog import datasets, importing, limits, running, toml_files
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.formats.reading import ReadOptions
 from sercat.catalog.hashing import ID_LENGTH, digest
+from sercat.catalog.logic import ngspice
 from sercat.catalog.method import method_named
 from sercat.catalog.running import Outcome
 from sercat.catalog.store.database import Database
@@ -54,6 +55,7 @@ class Step(_Part):
     name: str | None = None
     sweep: dict[str, list[Any]] = {}
     cases: str | None = None
+    needs: Literal["ngspice"] | None = None  # the step is left out where that is not installed
     quick: dict[str, Any] = {}  # options that take the place of the others in a quick run
 
 
@@ -175,19 +177,23 @@ def _choices(
     }
 
 
-def _is_there(ref: object) -> bool:
-    return ref not in seeds.benchmark_names() or ref in seeds.datasets()
+def _leave_out_absent_benchmarks(study: Study) -> None:
+    """A bundled study does without the circuits of a package that is not installed."""
+    absent = [name for name in seeds.benchmark_names() if name not in seeds.datasets()]
+    for name, cases in study.cases.items():
+        study.cases[name] = [case for case in cases if case.get("netlist") not in absent]
+    for options in (options for step in study.run for options in (step.model_extra or {}, step.quick)):
+        if isinstance(options.get("netlist"), list):
+            options["netlist"] = [name for name in options["netlist"] if name not in absent]
 
 
-def _cases(study: Study, step: Step, is_bundled: bool) -> list[dict[str, Any]]:
-    """A bundled study does without the benchmarks of a package that is not installed."""
+def _cases(study: Study, step: Step) -> list[dict[str, Any]]:
     if step.cases is not None and step.cases not in study.cases:
         raise InputError(f'there are no cases "{step.cases}" under [cases]')
     if step.cases == _CIRCUITS and study.given.circuits:
         known = method_named(step.method).option_fields()
         return [{role: ref for role, ref in circuit.items() if role in known} for circuit in study.given.circuits]
-    cases = [{}] if step.cases is None else study.cases[step.cases]
-    return [case for case in cases if not is_bundled or _is_there(case.get("netlist"))]
+    return [{}] if step.cases is None else study.cases[step.cases]
 
 
 def _apply_given(study: Study, name: str) -> None:
@@ -222,16 +228,21 @@ def run_study(
     name, text, folder = _read(name_or_file)
     text += given.as_toml() if given else ""
     _apply_given(study := parse(text, f"{name}.toml"), name)
+    if name_or_file in seeds.studies():
+        _leave_out_absent_benchmarks(study)
     named = {data.name: _load(workspace, data, folder) for data in study.dataset}
     done: dict[str, list[Outcome]] = {}
     stored_at = time.monotonic()
     for number, step in enumerate(study.run, 1):
         step_id = step.id or f"{step.method}-{number}"
+        if step.needs and not ngspice.is_installed():
+            workspace.warnings.append(f"{name} left out its step {step_id}, since ngspice is not installed")
+            continue
         try:
             if step_id in done:
                 raise InputError(f'the id "{step_id}" is used twice')
             choices = _choices(step, done, named, folder, quick)
-            cases = _cases(study, step, name_or_file in seeds.studies())
+            cases = _cases(study, step)
             count = len(cases) * math.prod(map(len, choices.values()))
             limits.require_at_most("the study", count + sum(map(len, done.values())), limits.MAX_STUDY_RUNS, "runs")
             if count == 0 or (count > 1 and step.name):

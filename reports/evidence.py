@@ -34,7 +34,8 @@ class Evidence:
 
     @property
     def marks(self) -> list[str]:
-        return marks_of(*self.runs, *({**v, "superseded": False} for v in self.versions.values()), *self.comparisons)
+        versions = ({**version, "superseded": False} for version in self.versions.values())
+        return marks_of(*self.runs, *versions, *self.comparisons, *self.estimates)
 
     @property
     def rates(self) -> list[Row]:

@@ -16,11 +16,11 @@ from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
-from sercat.reports import beam_data, collection, figures, logic, rates, responses, structures, verdicts
+from sercat.reports import beam_data, collection, figures, logic, networks, rates, responses, structures, verdicts
 from sercat.reports.evidence import Evidence, gather
 from sercat.reports.tables import Grid, grid
 
-_DRAWING = (collection, responses, structures, logic)
+_DRAWING = (collection, responses, structures, logic, networks)
 _ALWAYS_DRAWN = (structures, logic)
 _DEVICES = """
     SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits

@@ -24,6 +24,7 @@ def blocks(page, language):
         "docs/structures.md",
         "docs/semm.md",
         "docs/logic.md",
+        "docs/bpnn.md",
         "docs/studies.md",
         "docs/architecture.md",
     ],

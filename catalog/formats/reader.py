@@ -5,7 +5,7 @@ from typing import Protocol
 
 from sercat.catalog.formats import creme96, geant4, omere, parma, phits, spenvis, structure_toml, table
 from sercat.catalog.formats.archive import gunzipped
-from sercat.catalog.formats.eda import libraries, netlists, placements
+from sercat.catalog.formats.eda import libraries, netlists, placements, spice_models
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.text import require_table_size
 from sercat.catalog.kinds.fields import Kind
@@ -25,6 +25,7 @@ FORMATS: dict[str, tuple[Format, ...]] = {
     "netlist": (netlists,),
     "cells": (libraries,),
     "placement": (placements,),
+    "transistors": (spice_models,),
 }
 _TALLIES: tuple[Format, ...] = (phits, geant4)  # these refuse by name what they cannot give
 

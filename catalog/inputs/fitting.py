@@ -15,6 +15,7 @@ from sercat.catalog.kinds.table import Table, rounded, texts
 from sercat.catalog.method import ONE_POINT, Confidence, Counts, Device, FluenceError, Method
 from sercat.catalog.results import Estimate, Output, Result
 from sercat.models.arrays import Floats
+from sercat.models.space.irpp import Volume
 from sercat.models.statistics.bendel import BendelFit
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.weibull_fit import WeibullFit
@@ -52,6 +53,12 @@ def _region_text(region: Floats) -> str | None:
         if region.size
         else None
     )
+
+
+def _box_of_gates(runs: BeamRuns) -> dict[str, str | float]:
+    """A circuit is many gates, and not one sensitive volume of their whole area."""
+    side_um = runs.first("gate_side_um")
+    return {"box_x_um": side_um, "box_y_um": side_um, "box_depth_um": Volume().depth_um} if side_um else {}
 
 
 def fits_table(rows: Sequence[Mapping[str, Any]]) -> Table:
@@ -108,6 +115,8 @@ class CurveFit(Method):
     def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
         runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
         fit, weighting, fit_warnings = self._weighed_fit(runs)
+        caveats = runs.dataset.table.text("caveats")[runs.rows].tolist()
+        warnings += dict.fromkeys(line for text in caveats for line in text.splitlines())
         warnings += fit_warnings + [ONE_POINT] * (runs.points_with_events == 1 and np.unique(runs.x).size > 1)
         goodness = {
             "weighting": weighting,
@@ -122,6 +131,7 @@ class CurveFit(Method):
                 f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
                 "fit_model": "bendel" if isinstance(fit, BendelFit) else None,
                 "bits": runs.bits,
+                **_box_of_gates(runs),
                 "lowest_tested": runs.x.min(),
                 "highest_tested": runs.x.max(),
                 "confidence": self.confidence,

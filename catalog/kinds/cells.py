@@ -7,7 +7,7 @@ from sercat.catalog.kinds.fields import Kind, choice_field, name_field, own_fiel
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of
-from sercat.models.logic.library import CELL_ROLES, EDGES, PIN_ROLES, Cell, Window
+from sercat.models.logic.library import CELL_ROLES, EDGES, PIN_ROLES, STORING_ROLES, Cell, Window
 
 _BOX = ("x0_um", "y0_um", "x1_um", "y1_um")
 _NEEDED = {
@@ -37,7 +37,7 @@ def _check(cell: Cell) -> None:
     digits = len(cell.inputs) if len(cell.inputs) <= MOST_STATE_INPUTS else 1
     if any(len(state) != digits or state.strip("01") for zone in cell.zones for state in zone.sensitive_in):
         raise InputError(f"each state of a zone needs {digits} of 0 and 1")
-    if cell.role == "flip-flop" and not cell.pins_of("data"):
+    if cell.role in STORING_ROLES and not cell.pins_of("data"):
         raise InputError("a flip-flop needs a data pin")
     for pin in cell.pins_of("output") if cell.role == "logic" else ():
         cover_of(pin.function, len(cell.inputs))

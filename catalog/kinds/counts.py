@@ -142,6 +142,8 @@ _FIELDS = (
     Field("facility", "text", "facility|test facility"),
     Field("run", "text", "run"),
     Field("date", "date", "date|test date|run date"),
+    fields.own_field("gate_side_um", "number", "positive"),
+    fields.CAVEATS,
 )
 
 

@@ -13,9 +13,9 @@ from sercat.catalog.logic.rows import text_rows
 from sercat.catalog.wording import counted, listed
 from sercat.models.errors import InputError
 from sercat.models.logic import layout
-from sercat.models.logic.binding import Design, bind
+from sercat.models.logic.binding import Design, bind, require_own_cells
 from sercat.models.logic.graph import Circuit, circuit_of, marks_reached
-from sercat.models.logic.library import Library
+from sercat.models.logic.library import STORING_ROLES, Library
 from sercat.models.logic.timing import CLOCK_MARGIN, Timing, critical_path_ps
 
 NO_DIRECT_UPSETS = "Direct upsets of flip-flops are not part of these figures: only transients in the logic are."
@@ -31,8 +31,10 @@ def device_of(netlist: Dataset) -> str:
     return netlist.record.first_name.removesuffix("-netlist") or netlist.name
 
 
-def circuit_and_doubts(netlist: Dataset) -> tuple[Circuit, list[str]]:
+def circuit_and_doubts(netlist: Dataset, cells: Dataset | None = None) -> tuple[Circuit, list[str]]:
     circuit = circuit_of(netlist_of(netlist.table))
+    if cells and cells.record.first_name != GENERIC_CELLS:
+        require_own_cells(circuit.netlist, library_of(cells.table))
     reached = marks_reached(circuit, circuit.graph.ends.astype(bool).tolist())[circuit.graph.first_gate :]
     unseen = [gate.name for gate, mark in zip(circuit.gates, reached, strict=True) if not mark]
     doubt = (
@@ -50,6 +52,8 @@ def design_and_doubts(netlist: Dataset, cells: Dataset, placement: Dataset | Non
     if design.assumed and not cells.record.synthetic:
         names = listed(sorted({cell.name for cell in design.assumed}))
         doubts.append(f"{cells.name} has no cell for {names}: ASSUMED ones stand in, scaled to its inverter")
+    if untimed := sorted({f"{g.cell.name}/{pin}" for g in design.groups for pin in g.cell.untimed_pins}):
+        doubts.append(f"{cells.name} has no table of delay from {listed(untimed)}: that of another pin stands in")
     if placement:
         doubts += _placement_doubts(design, library, placement)
     return design, doubts
@@ -100,7 +104,7 @@ def _placement_doubts(design: Design, library: Library, dataset: Dataset) -> lis
     is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
     if outside := [name for name, flag in zip(design.instances, is_outside, strict=True) if flag]:
         raise InputError(f"{listed(outside)} of {dataset.name} would lie off the die. Check its DIEAREA and UNITS")
-    working = {name for name, cell in library.cells.items() if cell.role in ("logic", "flip-flop", "three-state")}
+    working = {name for name, cell in library.cells.items() if cell.role in ("logic", "three-state", *STORING_ROLES)}
     others = [name for name, cell in placed.items() if name not in design.instances and cell in working]
     overlaps = layout.overlapping(outlines)
     unknown = (

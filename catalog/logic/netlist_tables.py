@@ -7,7 +7,7 @@ from sercat.models.logic.netlist import Constant, FlipFlopPin, Gate, Netlist
 
 def table_of(netlist: Netlist, cells_sha256: str = "") -> Table:
     """The hash of the cells that it is mapped to lets a method find them again."""
-    is_mapped = any(gate.cell for gate in netlist.gates)
+    is_mapped = any(gate.cell for gate in netlist.gates) or any(netlist.flip_flops.values())
     gates = ((g.name, g.function, " ".join(g.inputs), g.net, g.cell, " ".join(g.pins), g.pin) for g in netlist.gates)
     return Table.of_records(
         {

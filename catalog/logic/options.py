@@ -16,19 +16,28 @@ from sercat.models.errors import InputError
 GENERIC_CELLS = "generic-45nm"
 
 
-def _usual_cells(workspace: Workspace, options: Mapping[str, Any]) -> Dataset:
-    given = options.get("netlist")
-    netlist = given[0] if isinstance(given, list) and given else given
-    sha256 = next(iter(netlist.table.records("library").text("name")), "") if isinstance(netlist, Dataset) else ""
-    if not sha256:
-        return importing.resolve(workspace, GENERIC_CELLS, "cells")
+def _own_cells(workspace: Workspace, options: Mapping[str, Any]) -> Dataset | None:
+    """Those that the netlist was imported with, so that a correction of them reaches its runs."""
+    sha256 = _library_sha256(options)
     versions = [dataset.record for dataset in workspace.new_versions if dataset.record.sha256 == sha256]
-    if workspace.database.exists:
+    if sha256 and workspace.database.exists:
         with workspace.database.reading() as connection:
             versions += fetch(connection, Version, "sha256 = ? ORDER BY created_at DESC", sha256)
-    if not versions:
-        raise InputError(f"the netlist is mapped to cells that are not here: give --cells, or --cells {GENERIC_CELLS}")
-    return workspace.load(versions[0])
+    return workspace.load(versions[0]) if versions else None
+
+
+def _library_sha256(options: Mapping[str, Any]) -> str:
+    given = options.get("netlist")
+    netlists = [netlist for netlist in (given if isinstance(given, list) else [given]) if isinstance(netlist, Dataset)]
+    return next((name for netlist in netlists for name in netlist.table.records("library").text("name")), "")
+
+
+def _usual_cells(workspace: Workspace, options: Mapping[str, Any]) -> Dataset:
+    if not _library_sha256(options):
+        return importing.resolve(workspace, GENERIC_CELLS, "cells")
+    if cells := _own_cells(workspace, options):
+        return cells
+    raise InputError(f"the netlist is mapped to cells that are not here: give --cells, or --cells {GENERIC_CELLS}")
 
 
 def _quick_placement(workspace: Workspace, options: Mapping[str, Any]) -> Dataset:
@@ -40,6 +49,11 @@ Cells = Annotated[
     InstanceOf[Dataset],
     Input("cells", _usual_cells),
     Field(description=f"By default those that the netlist was imported with, or else the assumed {GENERIC_CELLS}."),
+]
+OwnCells = Annotated[
+    InstanceOf[Dataset] | None,
+    Input("cells", _own_cells),
+    Field(description="Of a mapped netlist; by default those that it was imported with."),
 ]
 Placement = Annotated[
     InstanceOf[Dataset],

@@ -1,17 +1,14 @@
 """The method `logic-masking`."""
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import Field, InstanceOf
+from pydantic import Field
 
 from sercat.catalog import progress
-from sercat.catalog.datasets import Dataset
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.logic.designs import WATCHED, circuit_and_doubts, device_of
-from sercat.catalog.logic.options import Netlist
+from sercat.catalog.logic.options import Netlist, OwnCells
 from sercat.catalog.logic.rankings import gate_columns
-from sercat.catalog.method import Confidence, Input, Method, Seed
+from sercat.catalog.method import Confidence, Method, Seed
 from sercat.catalog.results import Estimate, Output, Result, Subject
 
 
@@ -27,9 +24,7 @@ class LogicMasking(Method):
     yields = ("sensitivity",)
 
     netlist: Netlist
-    cells: Annotated[InstanceOf[Dataset] | None, Input("cells")] = Field(
-        None, description="Needed only to read the file of a mapped netlist."
-    )
+    cells: OwnCells = None
     vectors: int = Field(65_536, ge=1, le=2**28, description="Random ones, unless all can be tried.")
     seed: Seed = 0
     confidence: Confidence = 0.95
@@ -40,7 +35,7 @@ class LogicMasking(Method):
     def compute(self) -> Result:
         from sercat.models.logic.masking import logical_masking  # here, so that --help loads no compiler
 
-        circuit, doubts = circuit_and_doubts(self.netlist)
+        circuit, doubts = circuit_and_doubts(self.netlist, self.cells)
         masking = logical_masking(circuit, self.vectors, self.seed, progress.report)
         mean = masking.mean(self.confidence)
         if mean.upper is None and not masking.exhaustive:

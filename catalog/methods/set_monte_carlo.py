@@ -117,9 +117,12 @@ class SetMonteCarlo(Method):
         yield "multiple_error_probability", multiple[ERROR], multiple.sum()
 
     def _estimates(self, tally: "Tally", clock: Clock, design: Design, die_um2: float) -> list[Estimate]:
-        subject = Subject(device_of(self.netlist), effect="SET", temperature_C=self.temperature_C)
+        subject = Subject(
+            device_of(self.netlist), effect="SET", temperature_C=None if self.pulse_ps else self.temperature_C
+        )
         details = clock.details | {
             "die_um2": die_um2,
+            "output_register": design.register.name,
             "gates": len(design.circuit.gates),
             "flip_flops": len(design.flip_flops),
         }
@@ -196,7 +199,7 @@ class SetMonteCarlo(Method):
                 " its own process may be wider, and the errors far more: give --pulse-ps"
             )
         if tally.node_errors.max() < _ERRORS_TO_RANK:
-            yield f"no gate of {self.netlist.name} caused {_ERRORS_TO_RANK} errors, so the ranking is rough: raise --strikes"
+            yield f"no gate of {self.netlist.name} caused {_ERRORS_TO_RANK} errors, too few to rank: raise --strikes"
 
     def compute(self) -> Result:
         from sercat.models.logic import paliaroutis  # here, so that --help loads no compiler
@@ -215,7 +218,7 @@ class SetMonteCarlo(Method):
         )
         tally = paliaroutis.expose(design, timing, placement, exposure, self.strikes, self.seed, progress.report)
         doubts += self._doubts(tally, design)
-        source = f"sercat's strikes on {self.netlist.name} at a {clock.label}"
+        source = f"sercat's strikes on {self.netlist.name} with the {clock.label}"
         output = Output("sensitivity", self._table(tally, design, placement), source)
         estimates = self._estimates(tally, clock, design, placement.area_um2)
         return Result(estimates, {"sensitivity": output}, clock.doubts + doubts)

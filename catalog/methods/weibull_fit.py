@@ -1,5 +1,6 @@
 """The method `weibull-fit`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from sercat.catalog.inputs.fitting import CurveFit
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.statistics import weibull_fit as model
+from sercat.models.statistics.open_onset import curves_over_all_onsets
 
 _SATURATED_SHARE = 0.9
 _FEWER_POINTS = "Methods that need fewer: bendel-fit, upper-bound, fold --counts, one-shot, step and flux-rate"
@@ -74,7 +76,15 @@ class WeibullFit(CurveFit):
             fit = model.fit_weibull(runs.x, runs.events, runs.exposure_per_cm2, runs.fluence_error, **settings)
         else:
             fit = model.fit_weibull_to_cross_sections(runs.x, runs.sigma_cm2, relative_error, **settings)
-        return fit, _shape_warnings(fit, runs, runs.x_unit)
+        if not (runs.first("gate_side_um") and (runs.sigma_cm2 > 0).all()):
+            return fit, _shape_warnings(fit, runs, runs.x_unit)
+        open_onset = (
+            f"the widths of the pulses start at LET {runs.x.min():g}, and leave the onset open. So the rate is a"
+            f" range, which spans the onsets from 0 to {runs.x.min():g}, and its central value means little. A table"
+            " of widths that reaches 0 closes it"
+        )
+        region = np.vstack([fit.region, curves_over_all_onsets(runs.x, runs.sigma_cm2)])
+        return replace(fit, region=region), [open_onset, *_shape_warnings(fit, runs, runs.x_unit)]
 
     def quantities(self, curves: Floats, runs: BeamRuns) -> dict[tuple[str, str], Floats]:
         names = [("sigma_sat", runs.sigma_unit), ("onset", runs.x_unit), ("width", runs.x_unit), ("shape", "1")]

@@ -12,8 +12,8 @@ from sercat.models.arrays import Indices
 from sercat.models.errors import InputError
 from sercat.models.logic.generic import generic_cell, generic_flip_flop, process_like
 from sercat.models.logic.graph import Circuit
-from sercat.models.logic.library import Cell, Library
-from sercat.models.logic.netlist import Gate
+from sercat.models.logic.library import STORING_ROLES, Cell, Library
+from sercat.models.logic.netlist import Netlist
 
 
 class Group(NamedTuple):
@@ -52,19 +52,31 @@ class Design:
                 raise InputError(f"the cell {cell.name} of {name} has no size: import the cells with their LEF file")
 
 
-def _named_cell(library: Library, instance: str, name: str, role: str) -> Cell:
+def require_own_cells(netlist: Netlist, library: Library) -> None:
+    """A netlist holds its gates' functions, which must still be those of the cells."""
+    for gate in {(gate.cell, gate.pin): gate for gate in netlist.gates if gate.cell}.values():
+        cell = _named_cell(library, gate.name, gate.cell)
+        if cell.inputs != gate.pins or gate.pin not in cell.pin or cell.pin[gate.pin].function != gate.function:
+            raise _other_cell(cell)
+    for pin in {(pin.cell, pin.pin): pin for pin in netlist.flip_flop_pins if pin.cell}.values():
+        cell = _named_cell(library, pin.name, pin.cell)
+        if pin.pin not in cell.pin or cell.pin[pin.pin].role != pin.role:
+            raise _other_cell(cell)
+
+
+def _other_cell(cell: Cell) -> InputError:
+    return InputError(f"{cell.name} has other pins or another function in these cells: import the netlist with them")
+
+
+def _named_cell(library: Library, instance: str, name: str) -> Cell:
     if name not in library.cells:
         raise InputError(f"{instance} is a {name}, which these cells lack: give the --cells that it was mapped to")
-    cell = library.cells[name]
-    if cell.role != role or not (cell.window if role == "flip-flop" else cell.arcs):
-        raise InputError(f"the cell {name} of {instance} has no timing: import the cells with their Liberty file")
-    return cell
+    return library.cells[name]
 
 
-def _mapped_cell(library: Library, gate: Gate) -> Cell:
-    cell = _named_cell(library, gate.name, gate.cell, "logic")
-    if cell.inputs != gate.pins or gate.pin not in cell.pin or cell.pin[gate.pin].function != gate.function:
-        raise InputError(f"{gate.cell} has other pins or another function in these cells: import the netlist with them")
+def _timed(cell: Cell) -> Cell:
+    if not (cell.window if cell.role in STORING_ROLES else cell.arcs):
+        raise InputError(f"the cell {cell.name} has no delays, or no setup and hold: import a Liberty file with them")
     return cell
 
 
@@ -74,21 +86,24 @@ def bind(
     """A gate that names no cell, or any gate if `by_function`, takes the smallest cell that computes the same; or
     that which it is `placed` as, if that does too."""
     process, assumed, placed = process_like(library), [], placed or {}
+    if not by_function:
+        require_own_cells(circuit.netlist, library)
     alike = defaultdict(list)
     for node, gate in enumerate(circuit.gates, circuit.graph.first_gate):
         mapping = ("", "") if by_function else (gate.cell, gate.pin)
         alike[gate.function, len(gate.inputs), *mapping, placed.get(gate.name, "")].append(node)
     groups = []
     for (function, inputs, name, pin, placed_as), nodes in alike.items():
-        cell = _mapped_cell(library, circuit.gate_at(nodes[0])) if name else library.cells.get(placed_as)
+        cell = _timed(library.cells[name]) if name else library.cells.get(placed_as)
         if not (name or (cell and cell.computes(function, inputs))):
             cell = library.smallest_gate(function, inputs)
         if cell is None:
             assumed.append(cell := generic_cell(function, inputs, process))
         groups.append(Group(cell, pin or cell.pins_of("output")[0].name, bool(name), np.array(nodes, np.intp)))
     register = library.flip_flop or generic_flip_flop(process)
+    storing = {name: cell for name, cell in library.cells.items() if cell.role in STORING_ROLES}
     flip_flops = {
-        name: _named_cell(library, name, cell, "flip-flop") if cell and not by_function else register
+        name: _timed(storing.get(("" if by_function else cell) or placed.get(name, ""), register))
         for name, cell in circuit.netlist.flip_flops.items()
     }
     assumed += [] if library.flip_flop else [register]

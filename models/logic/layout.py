@@ -78,6 +78,7 @@ class ZoneMap(NamedTuple):
     rows: int
     bin_start: Indices
     reach_um: Floats  # the largest of `half_um`
+    instance: Indices  # by node
 
 
 def zone_map(design: Design, placement: Placement) -> ZoneMap:
@@ -103,5 +104,16 @@ def zone_map(design: Design, placement: Placement) -> ZoneMap:
     half_um, node, is_p, states = (values[order] for values in others)
     bin_start = starts_of(np.bincount(row * columns + column, minlength=columns * rows))
     return ZoneMap(
-        centre_um[order], half_um, node, is_p, states, origin_um, bin_um, columns, rows, bin_start, half_um.max(axis=0)
+        centre_um[order],
+        half_um,
+        node,
+        is_p,
+        states,
+        origin_um,
+        bin_um,
+        columns,
+        rows,
+        bin_start,
+        half_um.max(axis=0),
+        np.pad(instance, (design.circuit.graph.first_gate, 0)),
     )

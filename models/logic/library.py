@@ -10,7 +10,8 @@ from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import InputError
 from sercat.models.logic.netlist import FLIP_FLOP_ROLES
 
-CELL_ROLES = ("logic", "tie", "flip-flop", "physical", "three-state", "unknown")
+STORING_ROLES = ("flip-flop", "latch")  # a clock gate is a latch
+CELL_ROLES = ("logic", "tie", *STORING_ROLES, "physical", "three-state", "unknown")
 PIN_ROLES = ("input", "output", "supply", *FLIP_FLOP_ROLES)
 EDGES = ("fall", "rise")  # by the value that a net takes
 INTERNAL = "internal"
@@ -100,6 +101,12 @@ class Cell:
         """That and nothing else, in a known time."""
         functions = [pin.function for pin in self.pins_of("output")]
         return self.role == "logic" and functions == [function] and len(self.inputs) == inputs and bool(self.arcs)
+
+    @property
+    def untimed_pins(self) -> list[str]:
+        """The inputs of a gate that have no delay to any output."""
+        timed = {pin for pin, _, _ in self.arcs}
+        return [pin for pin in self.inputs if pin not in timed]
 
     @property
     def has_states(self) -> bool:

@@ -36,6 +36,12 @@ def room_for_struck(graph: Graph) -> Struck:
 
 
 @inner_kernel
+def swap(struck: Struck, one: int, other: int) -> None:
+    struck.node[one], struck.node[other] = struck.node[other], struck.node[one]
+    struck.width_ps[one], struck.width_ps[other] = struck.width_ps[other], struck.width_ps[one]
+
+
+@inner_kernel
 def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
     """From the origin to the segment from (x, y) - (dx, dy) to (x, y) + (dx, dy)."""
     along = min(max(-(x * dx + y * dy) / (dx * dx + dy * dy + 1e-300), -1.0), 1.0)
@@ -96,6 +102,5 @@ def find_struck(
                 count = max(count, place + 1)
                 if x_um**2 + y_um**2 < least:
                     nearest, least = place, x_um**2 + y_um**2
-    struck.node[0], struck.node[nearest] = struck.node[nearest], struck.node[0]
-    struck.width_ps[0], struck.width_ps[nearest] = struck.width_ps[nearest], struck.width_ps[0]
+    swap(struck, 0, nearest)
     return count

@@ -9,7 +9,7 @@ from sercat.models.arrays import Floats, Indices
 from sercat.models.compiled import inner_kernel, kernel
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
-from sercat.models.logic.ovals import Oval, Struck, find_struck
+from sercat.models.logic.ovals import Oval, Struck, find_struck, swap
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import value_in
@@ -81,9 +81,19 @@ def _step(graph: Graph, node: int, forward: bool, die: int) -> int:
 
 
 @inner_kernel
-def _take_netlist_neighbours(graph: Graph, struck: Struck, count: int, die: int) -> int:
-    """Put a fan-in, a fan-out, or a gate that shares one of those, in the place of each gate but the first."""
-    kept = 1
+def _outputs_of_first(zones: ZoneMap, struck: Struck, count: int) -> int:
+    """Move all struck outputs of the first cell to the front, and count them: they are one transient."""
+    own = min(count, 1)
+    for place in range(1, count):
+        if zones.instance[struck.node[place]] == zones.instance[struck.node[0]]:
+            swap(struck, own, place)
+            own += 1
+    return own
+
+
+@inner_kernel
+def _take_netlist_neighbours(graph: Graph, struck: Struck, kept: int, count: int, die: int) -> int:
+    """Put a fan-in, a fan-out, or a gate that shares one of those, in the place of each gate after those kept."""
     for _ in range(_TRIES * (count - 1)):
         die = die * 6364136223846793005 + 1442695040888963407  # Knuth's generator for MMIX
         forward = die >> 62 & 1 == 1
@@ -126,9 +136,11 @@ def follow_ovals(
         shape = strikes.ovals[i]
         oval = Oval(shape[0], shape[1], shape[2], shape[3], shape[4], shape[5])
         count = find_struck(graph, zones, values, i, oval, conditions.widths_ps, struck)
-        if count > 1 and conditions.neighbours == _BY_NETLIST:
-            count = _take_netlist_neighbours(graph, struck, count, strikes.dice[i])
-        count = fates.pulses[i] = min(count, 1) if conditions.neighbours == _NONE else count
+        own = _outputs_of_first(zones, struck, count)
+        if count > own and conditions.neighbours == _BY_NETLIST:
+            count = _take_netlist_neighbours(graph, struck, own, count, strikes.dice[i])
+        count = own if conditions.neighbours == _NONE else count
+        fates.pulses[i] = min(own, 1) + count - own
         for place in range(count):
             strike(waves, struck.node[place], struck.width_ps[place], place)
         reached = propagate(graph, timing, values, i, waves)

@@ -24,6 +24,21 @@ def counting_bits(variables: int, first_word: int, words: int) -> Words:
     return packed(vector >> np.arange(variables)[:, None] & 1)
 
 
+def balanced_bits(variables: int, vector_bits: int, rng: np.random.Generator) -> Words:
+    """An orthogonal array: each variable is the parity of some bits of the vector's number, or its inverse.
+
+    Every vector is uniform, and the few variables of a small cone nearly always take all their values equally
+    often. A share such as one half then comes out exactly, where random vectors would scatter it over two classes.
+    """
+    basis = 1 << np.arange(vector_bits)
+    others = rng.permutation(np.setdiff1d(np.arange(1, 1 << vector_bits), basis))
+    masks = rng.permutation(np.resize(np.concatenate([basis, others]), variables))
+    bits = -rng.integers(2, size=(variables, 1)).repeat((1 << vector_bits) // WORD_BITS, axis=1)
+    for bit, row in enumerate(counting_bits(vector_bits, 0, bits.shape[1])):
+        bits[masks >> bit & 1 == 1] ^= row
+    return bits
+
+
 @inner_kernel
 def ones_in(word: int) -> int:
     word -= word >> 1 & 0x5555555555555555

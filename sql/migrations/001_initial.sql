@@ -266,6 +266,8 @@ CREATE TABLE counts_rows (
     facility VARCHAR,
     run VARCHAR,
     date DATE,
+    gate_side_um DOUBLE,
+    caveats VARCHAR,
     notes JSON
 );
 COMMENT ON TABLE counts_rows IS 'One row a beam run';
@@ -299,6 +301,8 @@ COMMENT ON COLUMN counts_rows.ion IS 'Ion species';
 COMMENT ON COLUMN counts_rows.facility IS 'Where the run was made';
 COMMENT ON COLUMN counts_rows.run IS 'The experimenter''s name for the run';
 COMMENT ON COLUMN counts_rows.date IS 'Day of the run';
+COMMENT ON COLUMN counts_rows.gate_side_um IS 'Only of counts computed for logic: the root of a gate''s mean area';
+COMMENT ON COLUMN counts_rows.caveats IS 'Warnings that follow the run into its fit, one a line';
 COMMENT ON COLUMN counts_rows.notes IS 'Columns of the file that are no field';
 
 CREATE TABLE fits_rows (
@@ -721,7 +725,7 @@ COMMENT ON COLUMN cells_rows.sha256 IS 'The content that this row belongs to';
 COMMENT ON COLUMN cells_rows."row" IS 'Position in the dataset, from 1';
 COMMENT ON COLUMN cells_rows.record IS 'cell, pin, zone or delay';
 COMMENT ON COLUMN cells_rows.cell IS 'Its name';
-COMMENT ON COLUMN cells_rows.role IS 'Of a cell: logic, tie, flip-flop, physical, three-state or unknown. Of a pin: its use';
+COMMENT ON COLUMN cells_rows.role IS 'Of a cell: logic, tie, flip-flop, latch, physical, three-state or unknown. Of a pin: its use';
 COMMENT ON COLUMN cells_rows.width_um IS 'From LEF';
 COMMENT ON COLUMN cells_rows.height_um IS 'From LEF';
 COMMENT ON COLUMN cells_rows.setup_fall_ps IS 'For falling data';
@@ -818,3 +822,95 @@ COMMENT ON COLUMN sensitivity_rows.probability IS 'Of a hit, for each trial';
 COMMENT ON COLUMN sensitivity_rows.share IS 'Of all the hits';
 COMMENT ON COLUMN sensitivity_rows.signal_probability IS 'That the output is 1';
 COMMENT ON COLUMN sensitivity_rows.propagation_probability IS 'That its pulse reaches a flip-flop or an output';
+
+CREATE TABLE network_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    design VARCHAR,
+    labels VARCHAR,
+    caveats VARCHAR,
+    name VARCHAR,
+    netlist_sha256 VARCHAR,
+    mean DOUBLE,
+    scale DOUBLE,
+    highest DOUBLE,
+    layer VARCHAR,
+    from_unit BIGINT,
+    to_unit BIGINT,
+    weight DOUBLE,
+    tested_on VARCHAR,
+    class BIGINT,
+    samples BIGINT,
+    predicted BIGINT,
+    correct BIGINT
+);
+COMMENT ON TABLE network_rows IS 'A trained network. The views networks and network_... take it apart';
+COMMENT ON COLUMN network_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN network_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN network_rows.record IS 'network, circuit, input, weight or score';
+COMMENT ON COLUMN network_rows.design IS 'paper or variant; of a score, also product or zero-delay';
+COMMENT ON COLUMN network_rows.labels IS 'Where the labels came from';
+COMMENT ON COLUMN network_rows.caveats IS 'Warnings that follow the network, one a line';
+COMMENT ON COLUMN network_rows.name IS 'Of a training circuit, or of an input';
+COMMENT ON COLUMN network_rows.netlist_sha256 IS 'The content of that circuit';
+COMMENT ON COLUMN network_rows.mean IS 'Taken from the input';
+COMMENT ON COLUMN network_rows.scale IS 'That the input is then divided by';
+COMMENT ON COLUMN network_rows.highest IS 'The most that training saw';
+COMMENT ON COLUMN network_rows.layer IS 'hidden or output';
+COMMENT ON COLUMN network_rows.from_unit IS 'In the layer before, from 1; 0 is the bias';
+COMMENT ON COLUMN network_rows.to_unit IS 'From 1';
+COMMENT ON COLUMN network_rows.weight IS 'Between the two';
+COMMENT ON COLUMN network_rows.tested_on IS 'held-out samples or unseen circuits';
+COMMENT ON COLUMN network_rows.class IS 'From 1 to 10: the tenth at which it ends';
+COMMENT ON COLUMN network_rows.samples IS 'Whose label is this class';
+COMMENT ON COLUMN network_rows.predicted IS 'Samples that were put in this class';
+COMMENT ON COLUMN network_rows.correct IS 'Those that belong there';
+
+CREATE TABLE transistors_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    model VARCHAR,
+    "type" VARCHAR,
+    parameter VARCHAR,
+    "value" DOUBLE
+);
+COMMENT ON TABLE transistors_rows IS 'One row a parameter of a MOS model';
+COMMENT ON COLUMN transistors_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN transistors_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN transistors_rows.model IS 'Its name in the file';
+COMMENT ON COLUMN transistors_rows."type" IS 'n or p';
+COMMENT ON COLUMN transistors_rows.parameter IS 'In small letters';
+COMMENT ON COLUMN transistors_rows."value" IS 'In SI units, as SPICE takes it';
+
+CREATE TABLE spice_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    gate VARCHAR,
+    net VARCHAR,
+    "type" VARCHAR,
+    charge_fC DOUBLE,
+    load_fF DOUBLE,
+    width_ps DOUBLE,
+    lead_ps DOUBLE,
+    temperature_C DOUBLE,
+    in_spice VARCHAR,
+    fate VARCHAR,
+    "text" VARCHAR
+);
+COMMENT ON TABLE spice_rows IS 'What a run of ngspice found';
+COMMENT ON COLUMN spice_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN spice_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN spice_rows.record IS 'strike, pulse or deck';
+COMMENT ON COLUMN spice_rows.gate IS 'That was struck';
+COMMENT ON COLUMN spice_rows.net IS 'Its output';
+COMMENT ON COLUMN spice_rows."type" IS 'Of the struck transistor: n or p';
+COMMENT ON COLUMN spice_rows.charge_fC IS 'Of the strike';
+COMMENT ON COLUMN spice_rows.load_fF IS 'On a single gate';
+COMMENT ON COLUMN spice_rows.width_ps IS 'Of the pulse at half the supply, from the gate alone';
+COMMENT ON COLUMN spice_rows.lead_ps IS 'From the strike to the clock';
+COMMENT ON COLUMN spice_rows.temperature_C IS 'Of a single gate';
+COMMENT ON COLUMN spice_rows.in_spice IS 'latched or not latched';
+COMMENT ON COLUMN spice_rows.fate IS 'In the gate-level simulator: error, or the masking that stopped it';
+COMMENT ON COLUMN spice_rows."text" IS 'A line of the deck of the first strike';

@@ -56,7 +56,9 @@ def _add(module: Module, line: int, command: str, words: list[str], rows: list[l
         module.add_flip_flop(words[1], words[0], words[1], words[3] if len(words) > 3 and words[3] != "NIL" else "")
         module.lines[words[1]] = line
     elif command in (".subckt", ".gate") and len(words) > 1 and all("=" in word for word in words[1:]):
-        connections = [Connection(port, [net]) for port, _, net in (word.partition("=") for word in words[1:])]
+        connections = [
+            Connection(port, [net] * bool(net)) for port, _, net in (word.partition("=") for word in words[1:])
+        ]
         module.instances.append(Instance(f"{words[0]}#{len(module.instances) + 1}", words[0], connections, line))
     elif command == ".conn" and len(words) == 2:
         module.wires.append((words[1], words[0]))

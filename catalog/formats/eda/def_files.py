@@ -13,6 +13,7 @@ from sercat.models.logic.orientations import ORIENTATIONS
 
 _PLACE = re.compile(r"\+\s+(?:PLACED|FIXED|COVER)\s+\(\s*(\S+)\s+([^\s)]+)\s*\)\s*(\S*)")
 _LINK = re.compile(r"\(\s+(\S+)\s+(\S+)\s+(?:\+\s+SYNTHESIZED\s+)?\)")
+_CONNECTIONS = re.compile(r"(?:^|\+\s+SUBNET\s+\S+)((?:\s*\([^()]*\))*)")  # and not the points of its wires
 _LEVELS = {"POWER": ONE, "GROUND": ZERO}
 
 
@@ -50,6 +51,7 @@ class _Reader:
         self.content, self.file = re.sub(r'"[^"\n]*"|(?<!\S)#.*', "", content), file
         self.layout, self.names = Layout(), dict[str, str]()
         self.taken: set[str] = set()
+        self.divider = next(iter(re.findall(r'\bDIVIDERCHAR\s+"(.)"', content[:20_000])), "/")
 
     def entries(self, section: str) -> Iterator[tuple[int, str, str]]:
         """The line, the name and the rest of each."""
@@ -68,6 +70,9 @@ class _Reader:
         if count < int(opening[1]):
             raise InputError(f"{self.file} announces {opening[1]} {section}, and lists {count}. Write it again")
 
+    def instance(self, name: str) -> str:
+        return re.sub(rf"(?<!\\){re.escape(self.divider)}", "/", name).replace("\\", "")
+
     def net(self, name: str) -> str:
         r"""Without its escapes, unless that would make `a\[0\]` the same as another net."""
         if name not in self.names:
@@ -78,7 +83,7 @@ class _Reader:
 
     def read_components(self, per_um: float) -> None:
         for line, written, rest in self.entries("COMPONENTS"):
-            name, place, where = written.replace("\\", ""), _PLACE.search(rest), f"{self.file}, line {line}"
+            name, place, where = self.instance(written), _PLACE.search(rest), f"{self.file}, line {line}"
             is_malformed = place[3] not in ORIENTATIONS if place else re.search(r"\+\s*(PLACED|FIXED|COVER)", rest)
             if name in self.layout.components or not rest or is_malformed:
                 raise InputError(f"{where}: {name} is there twice, or lacks its cell, place or orientation. Correct it")
@@ -90,8 +95,8 @@ class _Reader:
         of_port = {}
         for line, name, rest in self.entries("NETS"):
             net = _LEVELS.get(_keyword(rest, "USE")) or self.net(name)
-            for written, pin in _LINK.findall(re.split(r"\+\s+(?!SYNTHESIZED)", rest, maxsplit=1)[0]):
-                instance = written.replace("\\", "")
+            for written, pin in _LINK.findall(" ".join(_CONNECTIONS.findall(rest))):
+                instance = self.instance(written)
                 if written == "PIN":
                     of_port[pin] = net
                 elif instance in self.layout.components:
@@ -99,7 +104,7 @@ class _Reader:
                         raise InputError(
                             f"{self.file}, line {line}: {instance} has {pin} on {listed([other, net])}. Correct it"
                         )
-                elif written != "*":
+                elif written not in ("*", "VPIN"):
                     raise InputError(
                         f"{self.file}, line {line}: the net {name} names {instance}, which is no component"
                     )

@@ -38,7 +38,7 @@ class Flattener:
         """One that is built of gates or cells is what it says, whatever its name."""
         module = self.modules.get(name)
         pins = [_PLAIN_PINS.get(port.lower(), "") for port in module.ports] if module else ["D", "Q"]
-        is_opaque = module is None or bool(module.fault) or not (module.instances or module.body.gates)
+        is_opaque = module is None or bool(module.fault) or not (module.instances or module.body.gates or module.wires)
         is_named_so = _PLAIN_FLIP_FLOP.fullmatch(name) is not None and name not in self.cells
         return is_named_so and is_opaque and sorted(pins) in (["D", "Q"], ["CK", "D", "Q"])
 
@@ -59,6 +59,14 @@ class Flattener:
             raise InputError(module.fault or f"{self.file}: the module {module.name} holds itself. Correct it")
         limits.require_at_most(self.file, len(within), limits.MAX_NESTING, "levels of hierarchy", "flatten it")
         if module.name not in self.sizes:
+            names = Counter(
+                [
+                    *(instance.name for instance in module.instances),
+                    *(gate.name for gate in module.body.gates if gate.name != gate.net),
+                ]
+            )
+            if twice := [name for name, count in names.items() if count > 1]:
+                raise InputError(f"{self.file}: two cells share the name {listed(twice)}. Rename one")
             kinds = Counter(instance.type for instance in module.instances)
             inner = (
                 n * self.size(self.modules[k], (*within, module.name)) for k, n in kinds.items() if self.is_module(k)
@@ -131,6 +139,8 @@ class Flattener:
         )
         if module is None and not is_plain and instance.type not in self.cells:
             remedy = "Check the library" if self.cells else "Give its library with --cells"
+            if instance.type.startswith("$"):
+                remedy = "It is Yosys's own: map it with dfflibmap and abc, or write BLIF without -icells"
             raise InputError(
                 f"{self.file}, line {instance.line}: {name} is an unknown cell, {instance.type}."
                 f"{suggestion(instance.type, [*self.cells, *self.modules])} {remedy}"

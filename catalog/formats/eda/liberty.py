@@ -11,7 +11,7 @@ from sercat.catalog.formats.eda.sources import finite
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import MOST_TABLE_INPUTS, function_of_table
-from sercat.models.logic.library import EDGES, Arc, Cell, Pin, Window
+from sercat.models.logic.library import EDGES, STORING_ROLES, Arc, Cell, Pin, Window
 
 _DELAY_ARCS = ("combinational", "combinational_rise", "combinational_fall", "rising_edge", "falling_edge")
 
@@ -97,9 +97,12 @@ def _stored_roles(state: Group, pins: dict[str, Group], inputs: list[str], outpu
         name for name in inputs if any(t.get("timing_type").startswith("setup") for t in pins[name].of_kind("timing"))
     }
     roles = {name: "data" if name in data else "control" for name in inputs}
+    stored = state.names[:2] if state.kind != "statetable" else state.names[-1:]
     for name in outputs:
-        table = table_of(pins[name].get("function"), state.names[:2]) if state.kind != "statetable" else None
-        roles[name] = "inverse" if table is not None and table >> 1 & 1 == 0 else "state"
+        table = table_of(pins[name].get("function") or pins[name].get("state_function"), stored)
+        # With one output, its polarity cannot matter.
+        unknown = "state" if len(outputs) == 1 else "output"
+        roles[name] = unknown if table is None else "state" if table >> 1 & 1 else "inverse"
     return roles
 
 
@@ -126,19 +129,22 @@ def _cell(group: Group, scales: _Scales, file: str) -> Cell:
     elif states:
         roles |= _stored_roles(states[0], pins, inputs, outputs)
         data = [name for name in inputs if roles[name] == "data"]
-        role, window = "flip-flop" if data else "unknown", _window(pins, data, scales, place)
+        role = (
+            "unknown" if not data or "output" in roles.values() else "flip-flop" if states[0].kind == "ff" else "latch"
+        )
+        window = _window(pins, data, scales, place)
     else:
         functions = _functions(pins, inputs, outputs)
         role = "physical" if not outputs else "unknown" if functions is None else "logic" if inputs else "tie"
     function_of = dict(zip(outputs, functions or [], strict=False))
 
     def capacitance_fF(pin: str) -> float:
-        stated = pins[pin].get("capacitance") if pin in inputs else "0"
-        return finite(stated, place) * scales.fF if stated else scales.input_fF
+        stated = [pins[pin].get(f"{edge}capacitance") for edge in ("", "rise_", "fall_")] if pin in inputs else ["0"]
+        return next((finite(text, place) * scales.fF for text in stated if text), scales.input_fF)
 
     listed = tuple(Pin(pin, use, capacitance_fF(pin), function_of.get(pin, "")) for pin, use in roles.items())
     return Cell(
-        name, role, listed, arcs=_arcs(pins, scales, place) if role in ("logic", "flip-flop") else {}, window=window
+        name, role, listed, arcs=_arcs(pins, scales, place) if role in ("logic", *STORING_ROLES) else {}, window=window
     )
 
 

@@ -11,7 +11,9 @@ from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
 
-_EXPORTED = re.compile(r"^\W*record\"?\s*[,;\t]", re.MULTILINE | re.IGNORECASE)
+_EXPORTED = re.compile(
+    r"^\W*record\"?\s*[,;\t]\W*(name|cell)\W+(cell|role|function|inputs|net|x_um)\b", re.MULTILINE | re.IGNORECASE
+)
 
 
 def is_exported(head: str) -> bool:

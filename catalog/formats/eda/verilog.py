@@ -119,7 +119,8 @@ class _ModuleReader:
         while node is not None and node.kind.name in ("SimplePropertyExpr", "SimpleSequenceExpr"):
             node = node.expr
         bits = [] if node is None else self.bits(node, target)
-        return Connection(port, bits, bool(bits) and bits[0].startswith("1'b") and node.kind.name.startswith("Integer"))
+        is_number = bool(bits) and node.kind.name.startswith("Integer")
+        return Connection(port, bits, is_number and not (bits[0] == ONE and "'s" in _written(node).lower()))
 
     def connections(self, node: Node, instance: str) -> list[Connection]:
         found = []
@@ -183,12 +184,17 @@ class _ModuleReader:
         """First, since they tell which names are buses."""
         ports = list(_nodes(node.header.ports.ports)) if node.header.ports else []
         directions: dict[str, str] = {}
-        order, header = [], None
+        order, header, bundles = [], None, dict[str, list[str]]()
         for port in ports:
             if port.kind.name == "ImplicitAnsiPort":
-                header = port.header if header is None or getattr(port.header, "direction", None) else header
+                header = port.header if header is None or _written(port.header) else header
                 order.append(self.declare(header.dataType, port.declarator))
-                directions[order[-1]] = header.direction.valueText
+                directions[order[-1]] = header.direction.valueText or next(reversed(directions.values()), "")
+            elif port.kind.name == "ExplicitNonAnsiPort" and port.expr and port.expr.kind.name == "PortConcatenation":
+                order.append(port.name.valueText)
+                bundles[order[-1]] = [part.name.valueText for part in _nodes(port.expr.references)]
+                if any(part.select for part in _nodes(port.expr.references)):
+                    raise _Fault(port, f"the port {order[-1]} joins parts of buses. Join whole nets")
             elif port.kind.name == "ImplicitNonAnsiPort" and port.expr.kind.name == "PortReference":
                 order.append(port.expr.name.valueText)
             else:
@@ -202,9 +208,12 @@ class _ModuleReader:
             for declarator in _nodes(member.declarators):
                 name = self.declare(member.header.dataType if is_port else member.type, declarator)
                 directions |= {name: member.header.direction.valueText} if is_port else {}
-        if lacking := [name for name in order if not directions.get(name)]:
-            raise _Fault(node, f"the port {listed(lacking)} has no direction. Declare it as input or output")
-        self.module.ports = {name: Port(directions[name], self.whole(name)) for name in [*order, *directions]}
+        members_of = {name: bundles.get(name, [name]) for name in order}
+        members_of |= {name: [name] for name in directions if not any(name in some for some in bundles.values())}
+        for name, nets in members_of.items():
+            if len({directions.get(net) for net in nets}) > 1 or not directions.get(nets[0]):
+                raise _Fault(node, f"the port {name} has no one direction. Declare it as input or output")
+            self.module.ports[name] = Port(directions[nets[0]], [bit for net in nets for bit in self.whole(net)])
 
     def add(self, member: Node) -> None:
         kind = member.kind.name

@@ -50,7 +50,7 @@ def import_(
         typer.Argument(
             metavar="KIND",
             help="spectrum, counts, fits, observations, structure, reactions, response, strikes, circuit, netlist,"
-            " cells or placement.",
+            " cells, placement, network or transistors.",
         ),
     ],
     files: Annotated[

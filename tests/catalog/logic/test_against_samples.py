@@ -173,3 +173,9 @@ def test_libraries_pass_through_a_bundle(circuits, catalog, tmp_path):
     catalog.bundle_export([run["run"]], "s27.zip")
     (other := sercat.Catalog(tmp_path / "other.duckdb")).bundle_import("s27.zip")
     assert [result["status"] for result in other.verify()["runs"]] == ["identical"]
+
+
+@pytest.mark.parametrize(("cells", "register"), [("nangate45", "DFF_X1"), ("sg13g2", "sg13g2_dfrbp_1")])
+def test_outputs_are_registered_by_a_flip_flop_and_not_by_a_smaller_latch(catalog, cells, register):
+    answer = catalog.run("set-monte-carlo", netlist="alu-8", cells=cells, strikes=100)
+    assert answer["estimates"][0]["details"]["output_register"] == register

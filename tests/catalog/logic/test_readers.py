@@ -221,6 +221,8 @@ def module(body):
         (module("assign y = a[0];\nnot g (y, a[1]);"), r"the net y has 2 drivers: g \(not\) and an assign from a\[0\]"),
         (module("not g (a[0], a[1]); buf (y, a[0]);"), r"a\[0\] has 2 drivers: the input port and g"),
         (module("assign y = p, p = q, q = p;"), "form a loop"),
+        (module("wire [3:0] k = 2'sb10;"), "assigns 2 bits to 4"),
+        (module("INV u (.A(a[0]), .Y(n)); HA u (.A(n), .B(n), .S(y));"), "two cells share the name u"),
         (module("assign y = a;"), "assigns 2 bits to 1"),
         (module("not (y, a[2]);"), r"does not fit a, which is declared as \[1:0\]"),
         (module("and (y, a[0], 1'bx);"), "nothing drives the net 1'bx"),
@@ -250,3 +252,47 @@ def with_tiny():
     return ReadOptions(
         cells="tiny", library=importing.parse("cells", LIBERTY.encode(), "tiny.lib", ReadOptions()).table
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"module t (.p({\p[a] , b}), y); input \p[a] , b; output y; and (y, \p[a] , b); endmodule", ["p[a]", "b"]),
+        ("module t (input [1:0] a, wire b, output y); and (y, a[0], b); endmodule", ["a[0]", "b"]),
+        (
+            "module t (a,\nrecord,\nname, y); input a, record, name; output y; and (y, a, record); endmodule",
+            ["a", "record"],
+        ),
+        (
+            "module ff (input d, output q); assign q = d; endmodule\n" + module("ff w (a[1], n); and (y, a[0], n);"),
+            ["a[0]", "a[1]"],
+        ),
+        ("INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = LUT 0x8 ( a, b )\n", ["a", "b"]),
+        (".model m\n.inputs a b\n.outputs y\n.gate HA A=a B=b S= C=y\n.end\n", ["a", "b"]),
+    ],
+)
+def test_forms_that_tools_write(with_tiny, text, expected):
+    gate = importing.parse("netlist", text.encode(), "and.txt", with_tiny).table.records("gate")
+    assert (gate.text("function").tolist(), gate.cell("inputs", 0).split()) == (["and"], expected)
+
+
+def test_subnets_and_another_divider(catalog, write, tiny):
+    text = DEF.replace("u2", "x|u2").replace("( x|u2 Y ) ( PIN y )", "( PIN y ) + SUBNET s ( x|u2 Y )")
+    catalog.import_("netlist", write("two.def", 'DIVIDERCHAR "|" ;\n' + text), cells=tiny)
+    assert gates(catalog)["x/u2Y"] == ("not", ["n"], "out")
+
+
+def test_a_correction_of_the_cells_reaches_a_masking(catalog, write, tiny):
+    catalog.import_("netlist", write("m.v", module("HA h (.A(a[0]), .B(a[1]), .C(y));")), cells=tiny)
+    run = catalog.run("logic-masking", netlist="m")["run"]
+    catalog.import_("cells", write("tiny.lib", LIBERTY.replace("(A' + B')'", "A + B")), "tiny")
+    assert catalog.show(run)["stale"]
+    with pytest.raises(InputError, match="HA has other pins or another function"):
+        catalog.run("logic-masking", netlist="m", cells=tiny)
+
+
+def test_two_outputs_of_one_cell_are_one_transient(catalog, write, tiny):
+    netlist = write("m.v", "module m (input a, b, output s, c); HA h (.A(a), .B(b), .S(s), .C(c)); endmodule")
+    answer = catalog.run("set-monte-carlo", netlist=netlist, cells=tiny, strikes=500)
+    assert [e["value"] for e in answer["estimates"] if e["quantity"] == "multiple_share"] == [None]
+    assert sum(gate["trials"] for gate in catalog.sql("FROM gate_sensitivities")) > 500

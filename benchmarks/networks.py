@@ -1,0 +1,92 @@
+"""Training and use of the networks, and the long comparison with SPICE, on the circuits and models of ../shared."""
+
+from logic import SAMPLES, bench
+from main_job import new_catalog
+from measuring import command, row
+
+import sercat
+from sercat.catalog.logic import ngspice
+
+# The variant's inputs were chosen on the first set. The second had no part in that.
+CIRCUITS = {
+    "development": ("c432", "c499", "c880", "c1908", "c3540", "c5315", "s1423", "s1196"),
+    "fresh": ("c1355", "c2670", "c7552", "s641", "s820", "s1488", "s5378", "s9234"),
+}
+FREEPDK45 = [SAMPLES / f"spice_models/{type}MOS_VTL.inc" for type in "NP"]
+STRIKES = 300
+
+
+def compute_s(catalog: sercat.Catalog, answer: dict) -> float:
+    return catalog.show(answer["run"])["duration_s"]
+
+
+def value(answer: dict, quantity: str, label: str = "") -> list[float]:
+    return [e["value"] for e in answer["estimates"] if e["quantity"] == quantity and e["label"].startswith(label)]
+
+
+def spice_strike_s(catalog: sercat.Catalog) -> str:
+    times_s = {}
+    for name in ("c17", "s27", "s298", "s400"):
+        for models, label in ((FREEPDK45, "FreePDK45"), (None, "plain-45nm")):
+            options = {
+                "netlist": bench(name),
+                "models": models,
+                "strikes": STRIKES,
+                "network": "development" if models else None,
+            }
+            answer = catalog.run("spice-check", **options)
+            counts = answer["estimates"][0]["details"]
+            table = ", ".join(
+                f"{cell.replace('_', ' ')} {counts[cell]}"
+                for cell in ("both", "spice_only", "simulator_only", "neither")
+            )
+            labels = "".join(f"; the variant's precision {p:.2f}" for p in value(answer, "mean_precision"))
+            always_no = f"Always no: {1 - value(answer, 'latched_in_spice')[0]:.1%}"
+            row(
+                f"{name} against SPICE, {label}",
+                f"{value(answer, 'agreement')[0]:.1%}: {table}{labels}",
+                "90%",
+                always_no,
+            )
+        few, many = (
+            compute_s(catalog, catalog.run("spice-check", netlist=bench(name), models=FREEPDK45, strikes=n))
+            for n in (1, 41)
+        )
+        times_s[name] = (many - few) / 40
+    return "ngspice, a strike: " + ", ".join(f"{name} {seconds:.2g} s" for name, seconds in times_s.items())
+
+
+def run() -> None:
+    if not (SAMPLES.is_dir() and ngspice.is_installed()):
+        row("Networks", f"Skipped: this needs ngspice, and the circuits in {SAMPLES}", "", "")
+        return
+    catalog = sercat.Catalog("networks.duckdb", progress=lambda _: None)
+    catalog.run("bpnn-train", netlist="alu-8", samples=100)  # compiles
+    trained = {
+        name: catalog.run("bpnn-train", netlist=[*map(bench, some)], name=name) for name, some in CIRCUITS.items()
+    }
+    for name, answer in trained.items():
+        for kind in ("product", "paper", "zero-delay", "variant"):
+            label = f"{kind}, unseen"
+            errors = ", ".join(f"{error:.3f}" for error in value(answer, "mean_absolute_error", label))
+            precision, tenth = (value(answer, name, label)[0] for name in ("mean_precision", "top_tenth_agreement"))
+            measured = f"Precision {precision:.3f}; errors {errors}; top tenth {tenth:.2f}"
+            row(
+                f"{kind}, {name} circuits left out",
+                measured,
+                "0.9" * (kind == "variant"),
+                f"Held out: {value(answer, 'mean_precision', f'{kind}, held')[0]:.3f}",
+            )
+    in_spice = spice_strike_s(catalog)
+    words = [word for name in CIRCUITS["development"] for word in ("--netlist", str(bench(name)))]
+    whole = command("run", "bpnn-train", *words, repeats=1, before=new_catalog)
+    row("`bpnn-train` on eight circuits, with all four predictors left out in turn", whole, "60 s", in_spice)
+    catalog.run("bpnn-train", netlist=[*map(bench, CIRCUITS["development"])], design="paper", name="paper")
+    choices = {"variant": {"network": "development"}, "paper": {"network": "paper"}}
+    choices |= {name: {"predictor": name} for name in ("product", "zero-delay", "simulator")}
+    seconds = {
+        name: compute_s(catalog, catalog.run("bpnn", netlist=bench("s35932"), **options))
+        for name, options in choices.items()
+    }
+    others = "; ".join(f"{name} {took:.2g} s" for name, took in seconds.items() if name != "variant")
+    row("`bpnn` on s35932 at four LETs, compute time", f"{seconds['variant']:.2g} s", "2 s", f"{others}. {in_spice}")

@@ -1,0 +1,33 @@
+"""The width of a pulse against LET."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sercat.models.errors import InputError
+
+
+def _row(text: str) -> tuple[float, float]:
+    try:
+        let, width_ps = map(float, text.split("="))
+    except ValueError:
+        let = width_ps = math.nan
+    if not (0 < let < 1e4 and 0 <= width_ps <= 1e6):
+        raise InputError(f'--pulse takes a LET and a width in ps, such as 15.2=100, not "{text}"')
+    return let, width_ps
+
+
+def pulse_widths_ps(rows: Sequence[str], lets: Sequence[float]) -> dict[float, float]:
+    """By rising LET, on straight lines between the rows: the user's, or else the paper's."""
+    from sercat.models.bpnn.flow import WIDTH_PS_AT_LET  # here, since that loads the compiler
+
+    table = dict(sorted(map(_row, rows))) or WIDTH_PS_AT_LET
+    if len(table) < len(set(map(_row, rows))):
+        raise InputError("--pulse gives two widths for one LET: keep one")
+    for let in (let for let in lets if not min(table) <= let <= max(table)):
+        raise InputError(
+            f"--let {let:g} is outside the table of pulse widths, {min(table):g} to {max(table):g}. Give a table of"
+            " your own, as --pulse LET=PS for each row"
+        )
+    return {let: float(np.interp(let, list(table), list(table.values()))) for let in sorted(set(lets or table))}
