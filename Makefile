@@ -26,7 +26,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 EXTRAS_runtime := [aep8,circuitgraph]
-EXTRAS_benchmarks := [aep8,circuitgraph,benchmarks]
+EXTRAS_benchmarks := [benchmarks]
 EXTRAS_test := [test]
 EXTRAS_lint := [lint]
 

@@ -7,10 +7,10 @@ from measuring import command, row
 import sercat
 from sercat.catalog.logic import ngspice
 
-# The variant's inputs were chosen on the first set. The second had no part in that.
+# The variant was shaped on the first set and on eight more. The second had no part in that.
 CIRCUITS = {
     "development": ("c432", "c499", "c880", "c1908", "c3540", "c5315", "s1423", "s1196"),
-    "fresh": ("c1355", "c2670", "c7552", "s641", "s820", "s1488", "s5378", "s9234"),
+    "fresh": ("s386", "s510", "s526", "s838.1", "s953", "s13207", "s15850", "b14"),
 }
 FREEPDK45 = [SAMPLES / f"spice_models/{type}MOS_VTL.inc" for type in "NP"]
 STRIKES = 300

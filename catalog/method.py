@@ -81,6 +81,11 @@ class Method(BaseModel):
     @abstractmethod
     def compute(self) -> Result: ...
 
+    @property
+    def is_long(self) -> bool:
+        """Whether it takes several seconds in batches, which a study then shares among its workers."""
+        return False
+
     def name_stem(self) -> tuple[str, set[str]]:
         """What its output is called without --name, and the parameters which that name already tells."""
         return self.command(), set()

@@ -17,7 +17,7 @@ from sercat.catalog.formats.reading import ReadOptions
 from sercat.catalog.hashing import ID_LENGTH, code_fingerprint, digest
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.method import Method, method_named, option_name
-from sercat.catalog.results import Estimate, Result
+from sercat.catalog.results import Estimate, Output
 from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.records import Run, RunInput, Version, now
 from sercat.catalog.workspace import NewRun, Workspace, require_kind
@@ -32,15 +32,30 @@ class Outcome:
     outputs: dict[str, Dataset]
 
 
+@dataclass(frozen=True)
+class Computed:
+    """All that a run gives, as it is stored. It holds no input, so it travels lightly from a worker."""
+
+    estimates: list[Row]
+    outputs: dict[str, Output]
+    hashes: dict[str, str]
+    warnings: list[str]
+    duration_s: float
+
+    @property
+    def sha256(self) -> str:
+        return results_sha256(self.estimates, self.hashes, self.warnings)
+
+
 @cache
-def _packages() -> dict[str, str]:
+def library_versions() -> dict[str, str]:
     libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "duckdb")}
     return {"sercat": __version__, "python": platform.python_version(), **libraries}
 
 
 def packages_of(method: Method) -> dict[str, str]:
     extras = ", ".join(f"{name} {version or 'absent'}" for name, version in method.extras_used().items())
-    return _packages() | ({EXTRAS_KEY: extras} if extras else {})
+    return library_versions() | ({EXTRAS_KEY: extras} if extras else {})
 
 
 def run_id(record: Run, inputs: Iterable[RunInput]) -> str:
@@ -82,8 +97,13 @@ def _estimate_row(run: str, number: int, estimate: Estimate) -> Row:
     }
 
 
-def estimate_rows(run: str, result: Result) -> list[Row]:
-    return [_estimate_row(run, number, estimate) for number, estimate in enumerate(result.estimates, 1)]
+def compute(method: Method, run: str) -> Computed:
+    started = time.perf_counter()
+    result = method.compute()
+    duration_s = time.perf_counter() - started
+    estimates = [_estimate_row(run, number, estimate) for number, estimate in enumerate(result.estimates, 1)]
+    hashes = {role: output.table.sha256(output.kind) for role, output in result.outputs.items()}
+    return Computed(estimates, result.outputs, hashes, result.all_warnings(), duration_s)
 
 
 def _found(workspace: Workspace, ref: object, role: str, kind: str, cells: object) -> object:
@@ -135,30 +155,27 @@ def _output_name(method: Method, name: str | None, role: str) -> str:
     return name if role == method.yields[0] else f"{name}-{role}"
 
 
+def output_names(method: Method, name: str | None) -> dict[str, str]:
+    return {role: _output_name(method, name, role) for role in method.yields}
+
+
 def _add_output(workspace: Workspace, record: Version, table: Table) -> Dataset:
     for earlier in workspace.versions(record.name)[-1:]:
         require_kind(record.name, earlier.kind, record.kind)
     return workspace.add_version(Dataset(record, table))
 
 
-def _compute(workspace: Workspace, method: Method, record: Run, links: list[RunInput], name: str | None) -> Outcome:
-    names = {role: _output_name(method, name, role) for role in method.yields}
-    started = time.perf_counter()
-    with progress.shown(record.method, workspace.database.notify):
-        result = method.compute()
-    record.duration_s = time.perf_counter() - started
-    record.warnings = result.all_warnings()
-    estimates = estimate_rows(record.run, result)
-    hashes = {role: output.table.sha256(output.kind) for role, output in result.outputs.items()}
-    record.results_sha256 = results_sha256(estimates, hashes, record.warnings)
+def _record(workspace: Workspace, method: Method, run: NewRun, computed: Computed, names: dict[str, str]) -> Outcome:
+    record = run.record
+    record.duration_s, record.warnings, record.results_sha256 = computed.duration_s, computed.warnings, computed.sha256
     inputs = [dataset.record for dataset in method.inputs().values()]
     outputs = {}
-    for role, output in result.outputs.items():
+    for role, output in computed.outputs.items():
         version = Version(
             name=names[role],
             first_name=names[role],
             kind=output.kind,
-            sha256=hashes[role],
+            sha256=computed.hashes[role],
             rows=output.table.size,
             source=output.source,
             origin="computed",
@@ -169,7 +186,7 @@ def _compute(workspace: Workspace, method: Method, record: Run, links: list[RunI
             made_as=role,
         )
         outputs[role] = _add_output(workspace, version, output.table)
-    workspace.new_runs[record.run] = NewRun(record, links, estimates)
+    workspace.new_runs[record.run] = run
     return Outcome(record.run, outputs)
 
 
@@ -198,9 +215,8 @@ def _stored_outputs(workspace: Workspace, method: Method, run: str, name: str | 
     return outputs
 
 
-def execute(workspace: Workspace, method: Method, name: str | None = None) -> Outcome:
-    if name is not None and not method.yields:
-        raise InputError(f"{method.command()} yields no dataset, so it takes no --name")
+def new_record(method: Method) -> tuple[Run, list[RunInput]]:
+    """With its id, and no result yet."""
     parameters = method.parameters()
     record = Run(
         run="",
@@ -217,9 +233,19 @@ def execute(workspace: Workspace, method: Method, name: str | None = None) -> Ou
     record.run = run_id(record, links)
     for link in links:
         link.run = record.run
+    return record, links
+
+
+def execute(workspace: Workspace, method: Method, name: str | None = None, computed: Computed | None = None) -> Outcome:
+    """`computed` is the result, if a worker has it already."""
+    if name is not None and not method.yields:
+        raise InputError(f"{method.command()} yields no dataset, so it takes no --name")
+    (record, links), names = new_record(method), output_names(method, name)
     if workspace.has_run(record.run):
         return Outcome(record.run, _stored_outputs(workspace, method, record.run, name))
-    return _compute(workspace, method, record, links, name)
+    with progress.shown(record.method, workspace.database.notify):
+        computed = computed or compute(method, record.run)
+    return _record(workspace, method, NewRun(record, links, computed.estimates), computed, names)
 
 
 def run(workspace: Workspace, method: str, options: Mapping[str, Any], name: str | None = None) -> Outcome:

@@ -1,13 +1,10 @@
-"""Studies: many runs, sweeps and the outline of a report, from one TOML file."""
+"""Run a study: its steps and their sweeps."""
 
 import itertools
 import math
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, Self
-
-from pydantic import BaseModel, ConfigDict, Field
+from typing import Any
 
 from sercat import seeds
 from sercat.catalog import datasets, importing, limits, running, toml_files
@@ -20,110 +17,14 @@ from sercat.catalog.running import Outcome
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.store.transfer import fetch
+from sercat.catalog.study_files import Data, Given, Step, Study, parse
 from sercat.catalog.wording import listed, suggestion
+from sercat.catalog.workers.run_queue import Request, RunQueue, at_place
+from sercat.catalog.workers.tasks import Workers
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
 
-_COMMIT_EVERY_S = 5.0
 _CIRCUITS = "circuits"  # the cases that a user's netlists take the place of
-
-
-class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
-
-
-class Data(_Part):
-    """A dataset that the study needs: of the catalog, a seed, or a file beside the study."""
-
-    name: str
-    kind: str | None = None
-    file: str | list[str] | None = None
-    set: dict[str, str] = {}
-    column: dict[str, str] = {}
-    unit: dict[str, str] = {}
-    cells: str | None = None
-    top: str | None = None
-    layers: str | None = None
-
-
-class Step(_Part):
-    """Any other key is an option of the method. `$id` or `$id.role` stands for the outputs of an earlier step."""
-
-    model_config = ConfigDict(extra="allow")
-    method: str
-    id: str | None = None
-    name: str | None = None
-    sweep: dict[str, list[Any]] = {}
-    cases: str | None = None
-    needs: Literal["ngspice"] | None = None  # the step is left out where that is not installed
-    quick: dict[str, Any] = {}  # options that take the place of the others in a quick run
-
-
-class StandIn(_Part):
-    environment: str
-    stands_for: str
-
-
-class Plot(_Part):
-    x: str
-    y: str
-    series: str | None = None
-    log: Literal["", "x", "y", "xy"] = ""
-
-
-class Section(_Part):
-    """`sql` may use `study_estimates` and `study_comparisons`: those views for this study, with a column `step`."""
-
-    title: str
-    text: str = ""
-    sql: str | None = None
-    plot: Plot | None = None
-    table: bool = True  # false shows the plot alone
-
-
-class Given(_Part):
-    """What the command line changed. It is added to the study's text, so that the record holds it."""
-
-    circuits: list[dict[str, str]] = []
-    set: dict[str, str] = {}
-
-    @classmethod
-    def of(cls, files: Mapping[str, Sequence[str]], options: Mapping[str, object]) -> Self:
-        """`files` are the netlists, cells and placements, which pair off in order. One library may serve all."""
-        count = len(files["netlist"])
-        if len(files["placement"]) not in (0, count) or len(files["cells"]) not in (0, min(count, 1), count):
-            raise InputError("give one --placement for each --netlist, or none; and one --cells for each, or for all")
-        circuits = [{role: refs[place % len(refs)] for role, refs in files.items() if refs} for place in range(count)]
-        return cls(
-            circuits=circuits, set={name.replace("-", "_").lower(): str(value) for name, value in options.items()}
-        )
-
-    def as_toml(self) -> str:
-        keys = self.model_dump(exclude_defaults=True)
-        return "\n[given]\n" * bool(keys) + "".join(
-            f"{key} = {toml_files.spelled(value)}\n" for key, value in keys.items()
-        )
-
-    def as_options(self) -> list[str]:
-        words = [word for circuit in self.circuits for role, ref in circuit.items() for word in (f"--{role}", ref)]
-        return words + [word for name, value in self.set.items() for word in ("--set", f"{name}={value}")]
-
-
-class Study(_Part):
-    title: str = ""
-    description: str = ""
-    all_rates: bool = True  # false leaves the rates and comparisons to the study's own sections
-    dataset: list[Data] = []
-    cases: dict[str, list[dict[str, Any]]] = {}  # named lists of options that go together
-    views: dict[str, str] = {}  # named queries that sections share
-    run: list[Step] = Field(min_length=1)
-    stand_in: list[StandIn] = []
-    section: list[Section] = []
-    given: Given = Given()
-
-
-def parse(text: str, file: str) -> Study:
-    return toml_files.validated(Study, toml_files.parsed(text, file), file, "docs/studies.md")
 
 
 def _read(name_or_file: str) -> tuple[str, str, Path]:
@@ -221,8 +122,27 @@ def _record(workspace: Workspace, name: str, fields: dict[str, Any]) -> None:
         workspace.add(StudyRecord(study=study, name=name, **fields))
 
 
+def _texts_in(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(item)
+    else:
+        yield str(value)
+
+
+def _must_wait(step: Step, cases: list[dict[str, Any]], names_to_come: set[str]) -> bool:
+    """Whether a step may read what an earlier one has yet to yield. Rows of counts can name a spectrum too."""
+    texts = _texts_in([step.model_extra, step.sweep, step.quick, cases])
+    is_linked = bool(method_named(step.method).linked_role and names_to_come)
+    return is_linked or any(text.startswith("$") or datasets.split_ref(text)[0] in names_to_come for text in texts)
+
+
 def run_study(
-    workspace: Workspace, name_or_file: str, quick: bool = False, given: Given | None = None
+    workspace: Workspace,
+    name_or_file: str,
+    quick: bool = False,
+    given: Given | None = None,
+    workers: Workers | None = None,
 ) -> tuple[str, list[str]]:
     """The study's name and its runs. A long study stores as it goes, so that it goes on from there if it is stopped."""
     name, text, folder = _read(name_or_file)
@@ -232,34 +152,32 @@ def run_study(
         _leave_out_absent_benchmarks(study)
     named = {data.name: _load(workspace, data, folder) for data in study.dataset}
     done: dict[str, list[Outcome]] = {}
-    stored_at = time.monotonic()
+    queue, runs = RunQueue(workspace, workers), 0
     for number, step in enumerate(study.run, 1):
-        step_id = step.id or f"{step.method}-{number}"
+        step_id, place = step.id or f"{step.method}-{number}", f"{name}.toml, run {number} ({step.method})"
         if step.needs and not ngspice.is_installed():
             workspace.warnings.append(f"{name} left out its step {step_id}, since ngspice is not installed")
             continue
-        try:
+        with at_place(place):
+            must_wait = _must_wait(step, cases := _cases(study, step), queue.names_to_come())
+        if must_wait:
+            queue.finish()
+        with at_place(place):
+            choices = _choices(step, done, named, folder, quick)
+            count = len(cases) * math.prod(map(len, choices.values()))
+            limits.require_at_most("the study", runs := runs + count, limits.MAX_STUDY_RUNS, "runs")
             if step_id in done:
                 raise InputError(f'the id "{step_id}" is used twice')
-            choices = _choices(step, done, named, folder, quick)
-            cases = _cases(study, step)
-            count = len(cases) * math.prod(map(len, choices.values()))
-            limits.require_at_most("the study", count + sum(map(len, done.values())), limits.MAX_STUDY_RUNS, "runs")
             if count == 0 or (count > 1 and step.name):
                 raise InputError("a sweep needs at least one value of each option, and its outputs cannot share a name")
-            done[step_id] = []
-            for *values, case in itertools.product(*choices.values(), cases):
-                done[step_id].append(
-                    running.run(workspace, step.method, dict(zip(choices, values, strict=True)) | case, step.name)
-                )
-                if time.monotonic() - stored_at > _COMMIT_EVERY_S:
-                    workspace.commit()
-                    workspace.database.notify(
-                        f"{name}: step {number} of {len(study.run)}, run {len(done[step_id])} of {count}"
-                    )
-                    stored_at = time.monotonic()
-        except InputError as error:
-            raise InputError(f"{name}.toml, run {number} ({step.method}): {error}") from error
+        done[step_id] = []
+        for turn, (*values, case) in enumerate(itertools.product(*choices.values(), cases), 1):
+            with at_place(place):
+                method = running.configure(workspace, step.method, dict(zip(choices, values, strict=True)) | case)
+                running.output_names(method, step.name)
+            position = f"{name}: step {number} of {len(study.run)}, run {turn} of {count}"
+            queue.add(Request(method, step.name, place, position, done[step_id]))
+    queue.finish()
     steps = [{"step": step_id, "run": outcome.run} for step_id, outcomes in done.items() for outcome in outcomes]
     stand_ins = [stand_in.model_dump() for stand_in in study.stand_in]
     uids = [dataset.record.uid for dataset in named.values()]

@@ -1,9 +1,11 @@
-"""Independent batches of a Monte Carlo run, shared among threads. Results never depend on how many there are."""
+"""Independent batches of a Monte Carlo run, shared among threads or workers. Results never depend on how many."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from sercat.models.errors import InputError
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 Progress = Callable[[float], None]  # told the share of the work that is done
+Sharing = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 
 THREADS_VARIABLE = "SERCAT_THREADS"
 
@@ -33,13 +36,34 @@ def batch_sizes(count: int, most: int) -> list[int]:
     return [min(most, count - start) for start in range(0, count, most)]
 
 
-def run_batches(work: Callable[[Job], Done], jobs: Sequence[Job], progress: Progress | None = None) -> Iterator[Done]:
-    """The results in the order of the jobs."""
+def in_threads(work: Callable[[Job], Done], jobs: Sequence[Job]) -> Iterator[Done]:
     pool = ThreadPoolExecutor(thread_count())
     try:
-        for number, done in enumerate(pool.map(work, jobs), 1):
-            if progress:
-                progress(number / len(jobs))
-            yield done
+        yield from pool.map(work, jobs)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_this_thread(work: Callable[[Job], Done], jobs: Sequence[Job]) -> Iterator[Done]:
+    return map(work, jobs)
+
+
+_sharing: ContextVar[Sharing] = ContextVar("sharing", default=in_threads)
+
+
+@contextmanager
+def shared_by(sharing: Sharing) -> Iterator[None]:
+    """Within this, batches go to `sharing`, which gives their results in order. Work and jobs can be pickled."""
+    token = _sharing.set(sharing)
+    try:
+        yield
+    finally:
+        _sharing.reset(token)
+
+
+def run_batches(work: Callable[[Job], Done], jobs: Sequence[Job], progress: Progress | None = None) -> Iterator[Done]:
+    """The results in the order of the jobs."""
+    for number, done in enumerate(_sharing.get()(work, jobs), 1):
+        if progress:
+            progress(number / len(jobs))
+        yield done

@@ -1,49 +1,76 @@
-"""The demo: every seed, every bundled study, and the main job on published beam runs."""
+"""The demo: every seed, every bundled study at its quick size, and the main job on published beam runs."""
 
+import time
+from importlib.util import find_spec
 from pathlib import Path
 
 from sercat import seeds
 from sercat.catalog import importing
 from sercat.catalog.assessment import Requirement
+from sercat.catalog.logic import ngspice
 from sercat.catalog.store.database import Database, Row
 from sercat.catalog.workspace import Workspace
-from sercat.reports import document, pages, verbs
+from sercat.reports import document, front_page, verbs
+from sercat.reports.index import page_name
 
 # Counts, spectrum, device and limit. The limits are examples, and nobody's requirement.
 _QUALIFIED = {
     "versal": ("versal-heavy-ions", "geo-solar-min", None, "1e-8 /bit/day"),
     "kintex-7": ("xilinx-lansce", "jesd89", "Kintex-7 CRAM", "100 FIT/Mbit"),
 }
+_EXTRAS = {
+    "aep8": "trapped protons, in orbits that cross the radiation belts",
+    "circuitgraph": "the ISCAS and ITC'99 benchmark circuits",
+    "distributed": "studies on a Dask cluster",
+}
+
+
+def _load_seeds(database: Database) -> None:
+    workspace = Workspace(database)
+    for seed in seeds.datasets().values():
+        # A user's dataset of that name is never superseded.
+        if seed.name not in seeds.benchmark_names() and not workspace.versions(seed.name):
+            importing.add_seed(workspace, seed)
+    workspace.commit()
+
+
+def _qualify(database: Database, out: Path) -> dict[str, str]:
+    links = {}
+    for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
+        for file in [f"{name}.html", *[f"{name}.pdf"] * document.can_write_pdf()]:
+            verbs.qualify(database, counts, [spectrum], out / file, Requirement.of(limit, None), {"device": device})
+            links[f"{file}: in {spectrum}, against an example limit"] = file
+    return links
+
+
+def _extras() -> list[Row]:
+    rows = [(f"the extra {name}", find_spec(name) is not None, adds) for name, adds in _EXTRAS.items()]
+    rows += [("ngspice", ngspice.is_installed(), "checks of the logic methods at transistor level")]
+    rows += [("pango", document.can_write_pdf(), "reports as PDF")]
+    return [dict(zip(("name", "installed", "adds"), row, strict=True)) for row in rows]
 
 
 def demo(database: Database, out: Path) -> Row:
-    index, links = out / "index.html", {}
+    index, started, names = out / "index.html", time.monotonic(), list(seeds.studies())
     document.check_target(index, database)
-    workspace = Workspace(database)
-    own_seeds = [seed for seed in seeds.datasets().values() if seed.name not in seeds.benchmark_names()]
-    for seed in own_seeds:
-        if not workspace.versions(seed.name):  # a user's dataset of that name is never superseded
-            importing.add_seed(workspace, seed)
-    workspace.commit()
-    database.notify(f"Loaded {len(own_seeds)} seeds")
-    for name in seeds.studies():
-        database.notify(f"Study {name}")
-        links[f"Study: {name}"] = f"{name}.html"
-        verbs.study(database, name, out / f"{name}.html", quick=True)
-    suffixes = ["html", "pdf"] if document.can_write_pdf() else ["html"]
-    database.notify("Device reports")
-    for suffix in suffixes:
-        for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
-            file = f"{name}.{suffix}"
-            verbs.qualify(database, counts, [spectrum], out / file, Requirement.of(limit, None), {"device": device})
-            links[f"Qualification in {spectrum}, against an example limit: {file}"] = file
-    with database.reading():
-        page = pages.catalog_page(database, links)
-    warnings = document.write(database, page, index)
-    warnings += ["no PDF was written, since the system library pango is missing"] * ("pdf" not in suffixes)
+
+    def begin(stage: int, work: str) -> None:
+        database.notify(f"[{stage}/{len(names) + 3}, {time.monotonic() - started:.0f} s] {work}")
+
+    begin(1, "Seeds")
+    _load_seeds(database)
+    for stage, name in enumerate(names, 2):
+        begin(stage, f"Study {name}")
+        verbs.study(database, name, None, quick=True)
+    begin(len(names) + 2, "Qualification of two devices")
+    links = _qualify(database, out)
+    begin(len(names) + 3, "Reports")
+    warnings = front_page.write(database, index, links)["warnings"]
+    files = [*links.values(), *(f"index-pages/{page_name('study', name)}" for name in names)]
     return {
         "catalog": str(database.path),
         "index": str(index),
-        "reports": [str(out / file) for file in links.values()],
+        "reports": [str(out / file) for file in files],
+        "extras": _extras(),
         "warnings": warnings,
     }

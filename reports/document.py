@@ -5,6 +5,7 @@ import io
 import logging
 import os
 import re
+import shlex
 import warnings
 from datetime import UTC, datetime
 from functools import cache
@@ -79,13 +80,15 @@ def _templates() -> jinja2.Environment:
         "words": wording,
     }
     environment.globals |= {"version": __version__, "marks_of": marks.marks_of}
+    environment.filters["quoted"] = shlex.quote
     return environment
 
 
-def html_of(page: Page) -> str:
+def html_of(page: Page, home: str | None = None) -> str:
+    """`home` is the catalog's front page, if that links here."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
     today = datetime.fromtimestamp(int(epoch), UTC) if epoch.isdigit() else datetime.now(UTC)
-    html = _templates().get_template(page.template).render(page.context, today=today.date().isoformat())
+    html = _templates().get_template(page.template).render(page.context, today=today.date().isoformat(), home=home)
     return re.sub("[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069]", "\ufffd", html)
 
 
@@ -109,10 +112,10 @@ def _pdf_of(html: str, notes: list[str]) -> bytes:
     return pdf
 
 
-def write(database: Database, page: Page, path: Path) -> list[str]:
+def write(database: Database, page: Page, path: Path, home: str | None = None) -> list[str]:
     """Returns warnings."""
     notes: list[str] = []
-    html = html_of(page)
+    html = html_of(page, home)
     data = _pdf_of(html, notes) if path.suffix.lower() == ".pdf" else html.encode()
     write_whole(path, data)
     fields: Row = {

@@ -62,7 +62,7 @@ def plain_label(text: object, length: int = 48) -> str:
     return "".join(c if c.isprintable() else " " for c in shortened(str(text), length))
 
 
-def _log_scale(axes: Axes, which: str, values: Sequence[float] | Floats) -> None:
+def log_scale(axes: Axes, which: str, values: Sequence[float] | Floats) -> None:
     positive = [value for value in values if 0 < value < math.inf] or [1.0]
     low, high = min(positive) / 1.6, max(positive) * 1.6
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
@@ -149,9 +149,9 @@ def cross_section_plot(
             (point.x, point.sigma.upper) for point in points if point.sigma.value is None and point.sigma.upper
         ]:
             axes.plot(*zip(*limits, strict=True), "v", color=COLOURS[1], label="upper limit")
-        _log_scale(axes, "y", heights)
+        log_scale(axes, "y", heights)
         if log_x:
-            _log_scale(axes, "x", [*(point.x for point in points), *(curve.x if curve else ())])
+            log_scale(axes, "x", [*(point.x for point in points), *(curve.x if curve else ())])
         else:
             axes.set_xlim(left=0)
         axes.set(xlabel=labels[0], ylabel=labels[1])
@@ -179,7 +179,7 @@ def lines_plot(
             axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
         for position, which in enumerate("xy"):
             if which in log and not (categories and which == "x"):
-                _log_scale(axes, which, [value for pair in series.values() for value in pair[position]])
+                log_scale(axes, which, [value for pair in series.values() for value in pair[position]])
         axes.set(xlabel=plain_label(labels[0], 70), ylabel=plain_label(labels[1], 40))
         add_legend(axes, 3)
     return drawing.uri
@@ -223,7 +223,7 @@ def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None =
         if line:
             axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
         bounds = [bound for dot in dots for bound in vars(dot.interval).values() if bound]
-        _log_scale(axes, "x", [*bounds, *(line[:1] if line else ())])
+        log_scale(axes, "x", [*bounds, *(line[:1] if line else ())])
         axes.set_yticks(range(len(rows)), [plain_label(row, 56) for row in rows])
         axes.set(xlabel=axis_label, ylim=(len(rows) - 0.4, -0.6))
         add_legend(axes, 4)

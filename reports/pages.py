@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from sercat import seeds
-from sercat.catalog import querying, studies
+from sercat.catalog import querying, studies, study_files
 from sercat.catalog.assessment import Requirement, assess, rates_of
 from sercat.catalog.contents import require_run
 from sercat.catalog.hashing import canonical_json
-from sercat.catalog.marks import marks_of
-from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.store.database import Database, Row
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
@@ -22,7 +21,7 @@ from sercat.reports.tables import Grid, grid
 
 _DRAWING = (collection, responses, structures, logic, networks)
 _ALWAYS_DRAWN = (structures, logic)
-_DEVICES = """
+DEVICES = """
     SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits
     UNION SELECT device, dataset, version FROM observations
 """
@@ -94,7 +93,7 @@ def _current_runs(database: Database, device: str) -> list[str]:
 
 
 def device_page(database: Database, device: str, requirement: Requirement) -> Page:
-    query = f"SELECT device, uid FROM ({_DEVICES}) r JOIN datasets d ON d.name = r.dataset AND d.version = r.version"
+    query = f"SELECT device, uid FROM ({DEVICES}) r JOIN datasets d ON d.name = r.dataset AND d.version = r.version"
     newest = database.query(f"{query} WHERE newest AND device = ? AND run IS NULL", device)
     runs = _current_runs(database, device)
     if not newest and not runs:
@@ -117,7 +116,7 @@ def run_page(database: Database, run_text: str) -> Page:
 
 
 def _section(
-    database: Database, record: StudyRecord, section: studies.Section, views: dict[str, str]
+    database: Database, record: StudyRecord, section: study_files.Section, views: dict[str, str]
 ) -> tuple[Grid | None, str | None]:
     if section.sql is None:
         return None, None
@@ -149,7 +148,7 @@ def study_page(database: Database, name: str) -> Page:
     record = studies.latest(database, name) or studies.latest(database, re.sub(r"^.*/|\.toml$", "", name))
     if record is None:
         raise InputError(f'the study "{name}" has not been run in {database.path}: run `sercat study {name}` first')
-    study = studies.parse(record.definition, f"{record.name}.toml")
+    study = study_files.parse(record.definition, f"{record.name}.toml")
     evidence = gather(database, [step["run"] for step in record.steps], record.datasets)
     sections = [(section, *_section(database, record, section, study.views)) for section in study.section]
     file = record.name if record.name in seeds.studies() else f"{record.name}.toml"
@@ -164,51 +163,4 @@ def study_page(database: Database, name: str) -> Page:
         command=command,
         quick=record.quick,
         sections=sections,
-    )
-
-
-def catalog_page(database: Database, links: dict[str, str]) -> Page:
-    """`links` maps the titles of other reports to their files."""
-    versions = database.query("SELECT *, NOT newest AS superseded FROM datasets ORDER BY kind, name, version")
-    runs = database.query(
-        "SELECT r.*, list(dataset || '@' || version ORDER BY role) FILTER (dataset IS NOT NULL) AS inputs"
-        " FROM runs r LEFT JOIN run_inputs USING (run) GROUP BY ALL ORDER BY started_at DESC"
-    )
-    devices = database.query(
-        f"""SELECT device AS "Device", list(DISTINCT dataset ORDER BY dataset) AS "Datasets",
-            (SELECT count(*) FROM estimate_records e WHERE e.device = d.device AND quantity LIKE '%rate') AS "Rates"
-        FROM ({_DEVICES}) d GROUP BY device ORDER BY device"""
-    )
-    compared = [row["run"] for row in database.query("SELECT DISTINCT run FROM comparisons WHERE NOT stale")]
-    query = (
-        "SELECT name AS Study,"
-        f" count(DISTINCT run) AS Runs FROM study_runs WHERE study IN {AMONG} GROUP BY name ORDER BY name"
-    )
-    newest_studies = [row["study"] for row in database.query("SELECT study FROM studies WHERE newest")]
-
-    def dataset_row(version: Row) -> Row:
-        shown = {"Dataset": f"{version['name']}@{version['version']}", "Kind": version["kind"], "Rows": version["rows"]}
-        return shown | {"SHA-256": version["sha256"][:12], "Source": version["source"], "marks": marks_of(version)}
-
-    context = {
-        "title": database.path.name,
-        "links": links,
-        "counts": {"devices": len(devices), "dataset versions": len(versions), "runs": len(runs)},
-        "devices": grid(devices),
-        "studies": grid(database.query(query, among(newest_studies))),
-        "datasets": grid(map(dataset_row, versions)),
-        "runs": grid(
-            {
-                "Run": r["run"],
-                "Method": r["method"],
-                "Inputs": r["inputs"],
-                "Warnings": len(r["warnings"]),
-                "marks": marks_of(r),
-            }
-            for r in runs
-        ),
-        "comparisons": gather(database, compared).comparisons,
-    }
-    return Page(
-        "catalog.html", "catalog", context, [run["run"] for run in runs], [version["uid"] for version in versions]
     )

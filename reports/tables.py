@@ -16,14 +16,26 @@ _IDENTIFIER = re.compile(r"[0-9a-f]{12,16}(-[0-9]+)?")
 
 
 @dataclass(frozen=True)
+class Link:
+    """A cell that leads to another page, if there is one."""
+
+    text: str
+    href: str | None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
 class Grid:
-    """`styles` are the CSS classes of the columns, and `marks` those of each row."""
+    """`styles` are the CSS classes of the columns, and `marks` those of each row. `links` are by row and column."""
 
     header: list[str]
     styles: list[str]
     rows: list[list[str]]
     marks: list[Sequence[str]]
     left_out: int
+    links: dict[tuple[int, int], str]
 
 
 def _style(cells: list[str]) -> str:
@@ -34,16 +46,22 @@ def _style(cells: list[str]) -> str:
     return "long" if max(len(word) for cell in cells for word in cell.split(" ")) > 22 else ""
 
 
-def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None) -> Grid:
+def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int = MOST_ROWS) -> Grid:
     """A list under the key `marks` is shown as badges."""
     remaining = iter(rows)
-    kept = list(islice(remaining, MOST_ROWS))
+    kept = list(islice(remaining, most))
     left_out = sum(1 for _ in remaining) if total is None else total - len(kept)
     marks = [row["marks"] if isinstance(row.get("marks"), list) else () for row in kept]
     names = dict.fromkeys(name for row in kept for name in row if name != "marks" or not isinstance(row[name], list))
     columns = {name: cells for name in names if any(cells := [number(row.get(name)) for row in kept])}
     cells_by_row = [list(cells) for cells in zip(*columns.values(), strict=True)]
-    return Grid(list(columns), [_style(cells) for cells in columns.values()], cells_by_row, marks, left_out)
+    links = {
+        (row, column): cell.href
+        for row, cells in enumerate(kept)
+        for column, name in enumerate(columns)
+        if isinstance(cell := cells.get(name), Link) and cell.href
+    }
+    return Grid(list(columns), [_style(cells) for cells in columns.values()], cells_by_row, marks, left_out, links)
 
 
 def varying(rows: Sequence[Row], constant: Sequence[str]) -> list[Row]:

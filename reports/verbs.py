@@ -9,10 +9,12 @@ from sercat.catalog.assessment import Requirement
 from sercat.catalog.method import option_name
 from sercat.catalog.qualification import Qualification, Settings
 from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.study_files import Given
 from sercat.catalog.verbs import READ_OPTIONS, read_options
+from sercat.catalog.workers.tasks import Workers
 from sercat.catalog.workspace import Workspace
 from sercat.models.errors import InputError
-from sercat.reports import document, pages
+from sercat.reports import document, front_page, pages
 from sercat.reports.pages import Page
 
 _NO_REQUIREMENT = Requirement()
@@ -42,11 +44,11 @@ def report(
         raise InputError("--limit, --bits and --environment apply only to the report of a device")
     document.check_target(output, database)
     database.require()
+    if kind == "catalog":
+        return front_page.write(database, output)
     with database.reading():
         if kind == "device":
             page = pages.device_page(database, str(name), requirement)
-        elif kind == "catalog":
-            page = pages.catalog_page(database, {})
         else:
             page = (pages.study_page if kind == "study" else pages.run_page)(database, str(name))
     return _written(database, page, output)
@@ -95,12 +97,17 @@ def qualify(
 
 
 def study(
-    database: Database, name_or_file: str, output: Path | None, quick: bool = False, given: studies.Given | None = None
+    database: Database,
+    name_or_file: str,
+    output: Path | None,
+    quick: bool = False,
+    given: Given | None = None,
+    workers: Workers | None = None,
 ) -> Row:
     if output:
         document.check_target(output, database)
     workspace = Workspace(database)
-    name, runs = studies.run_study(workspace, name_or_file, quick, given)
+    name, runs = studies.run_study(workspace, name_or_file, quick, given, workers)
     warnings = workspace.warnings + running.warnings_of(database, runs)
     if output:
         warnings += report(database, "study", name, output)["warnings"]

@@ -62,6 +62,10 @@ class BpnnTrain(Method):
     samples: int = Field(12_000, ge=20, le=10**6, description="Split 60/40.")
     seed: Seed = 0
 
+    @property
+    def is_long(self) -> bool:
+        return self.samples >= 4000
+
     def name_stem(self) -> tuple[str, set[str]]:
         first, *others = map(device_of, self.netlist)
         return f"{first}-network" + f"-{digest('names', others)[:6]}" * bool(others), set()

@@ -29,6 +29,10 @@ class LogicMasking(Method):
     seed: Seed = 0
     confidence: Confidence = 0.95
 
+    @property
+    def is_long(self) -> bool:
+        return self.vectors * self.netlist.table.size >= 10**10
+
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{device_of(self.netlist)}-masking", set()
 

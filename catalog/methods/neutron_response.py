@@ -64,6 +64,10 @@ class NeutronResponse(Method):
     histories: int = Field(100_000, ge=100, le=10**9, description="Forced reactions at each energy.")
     seed: Seed = 0
 
+    @property
+    def is_long(self) -> bool:
+        return self.histories * (len(self.energy_MeV) or len(ENERGY_GRID_MEV)) >= 400_000
+
     def name_stem(self) -> tuple[str, set[str]]:
         told: list[str] = [word for word in (self.side, self.detail) if word not in ("front", "detailed")]
         told += [given.record.first_name for given in self.reactions]

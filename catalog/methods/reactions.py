@@ -56,6 +56,10 @@ class Reactions(Method):
     events: int = Field(10_000, ge=2, le=_MOST_EVENTS, description="At each energy, of each component.")
     seed: Seed = 0
 
+    @property
+    def is_long(self) -> bool:
+        return self.events * len(self.energy_MeV) >= 400_000
+
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{self.particle}-{self.target}-reactions", {"particle", "target"}
 

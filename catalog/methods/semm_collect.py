@@ -72,6 +72,10 @@ class SemmCollect(Method):
     least_charge_fC: float = Field(1.0, ge=0, le=1e4, description="A cell that collects less is not listed.")
     seed: Seed = 0
 
+    @property
+    def is_long(self) -> bool:
+        return self.events * (len(self.energy_MeV) or 1) >= 2000
+
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{self.structure.record.first_name}-{self.source.replace('@', '')}-strikes", {"source"}
 

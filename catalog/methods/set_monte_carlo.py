@@ -92,6 +92,10 @@ class SetMonteCarlo(Method):
             )
         return self
 
+    @property
+    def is_long(self) -> bool:
+        return self.strikes >= 2_000_000
+
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{self.placement.record.first_name}-errors", set()
 

@@ -90,6 +90,10 @@ class SpiceCheck(Method):
             raise ValueError("several --temperature-c are for --gate, and --network is for --netlist")
         return self
 
+    @property
+    def is_long(self) -> bool:
+        return self.netlist is not None and self.strikes >= 50
+
     def name_stem(self) -> tuple[str, set[str]]:
         subject = device_of(self.netlist) if self.netlist else re.sub(r"\W", "", str(self.gate))
         return f"{subject}-in-{self.models[0].record.first_name}", {"gate"}

@@ -10,8 +10,7 @@ from sercat.catalog.datasets import Dataset
 from sercat.catalog.hashing import code_fingerprint
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.table import Table, is_text
-from sercat.catalog.results import Result
-from sercat.catalog.running import EXTRAS_KEY, estimate_rows, packages_of, results_sha256
+from sercat.catalog.running import EXTRAS_KEY, Computed, compute, packages_of
 from sercat.catalog.store.database import AMONG, Database, Row, among
 from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Version
@@ -68,8 +67,9 @@ def _table_difference(old: Table, new: Table) -> float:
     return worst
 
 
-def _difference(run: StoredRun, result: Result, estimates: list[Row], contents: _Contents) -> float:
+def _difference(run: StoredRun, result: Computed, contents: _Contents) -> float:
     """The largest relative difference. A fit is compared through its estimates."""
+    estimates = result.estimates
     if len(estimates) != len(run.estimates) or set(result.outputs) != {version.made_as for version in run.outputs}:
         return np.inf
     compared = {estimate["output_role"] for estimate in estimates}
@@ -85,14 +85,12 @@ def _recompute(run: StoredRun, contents: _Contents) -> Row:
     changed = run.record.code_sha256 != code_fingerprint()
     try:
         method = run.method(contents.sound)
-        result = method.compute()
+        result = compute(method, run.record.run)
     except InputError as error:
         return {"status": CODE_CHANGED if changed else DIFFERENT, "detail": f"it is now refused: {error}"}
-    estimates = estimate_rows(run.record.run, result)
-    hashes = {role: output.table.sha256(output.kind) for role, output in result.outputs.items()}
-    if results_sha256(estimates, hashes, result.all_warnings()) == run.record.results_sha256:
+    if result.sha256 == run.record.results_sha256:
         return {"status": IDENTICAL, "difference": 0.0, "tolerance": method.tolerance, "detail": ""}
-    difference = _difference(run, result, estimates, contents)
+    difference = _difference(run, result, contents)
     figures = {"difference": difference if np.isfinite(difference) else None, "tolerance": method.tolerance}
     size = f"differs by {difference:.2g}" if np.isfinite(difference) else "gives other estimates"
     if difference <= method.tolerance:

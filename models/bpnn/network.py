@@ -30,8 +30,9 @@ class Network(NamedTuple):
     def is_unfamiliar(self, inputs: Floats) -> Mask:
         return np.asarray((inputs > self.highest + self.scale).any(axis=1))
 
-    def classify(self, inputs: Floats) -> Indices:
-        return np.asarray(forward(self.weights, (inputs - self.mean) / self.scale)[1].argmax(axis=1))
+    def shares(self, inputs: Floats) -> Floats:
+        """Of each class."""
+        return forward(self.weights, (inputs - self.mean) / self.scale)[1]
 
 
 def class_of(probability: Floats) -> Indices:

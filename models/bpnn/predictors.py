@@ -11,6 +11,7 @@ from sercat.models.bpnn.network import CLASSES, Network, class_of
 from sercat.models.bpnn.paths import Pairs
 
 PRODUCT, PAPER, ZERO_DELAY, VARIANT = KINDS = ("product", "paper", "zero-delay", "variant")
+_SURE = 0.8
 INPUT_NAMES = {
     PAPER: tuple(f"stage {number}" for number in range(1, paths.STAGES + 1)),
     VARIANT: (
@@ -70,9 +71,10 @@ class Predictor(NamedTuple):
         if self.network is None:
             return class_of(self._plain(pairs))
         inputs = inputs_for(self.kind, pairs, width_ps)
-        outputs = self.network.classify(inputs)
-        if self.kind == VARIANT:  # no correction is better than one from beyond all that it has seen
-            outputs[self.network.is_unfamiliar(inputs)] = 0
+        shares = self.network.shares(inputs)
+        outputs = shares.argmax(axis=1)
+        if self.kind == VARIANT:  # no correction is better than a doubtful one, or one beyond all that it has seen
+            outputs[(shares.max(axis=1) < _SURE) | self.network.is_unfamiliar(inputs)] = 0
         return (first_class(self.kind, pairs) + outputs) % CLASSES
 
     def probability(self, pairs: Pairs, width_ps: float) -> Floats:

@@ -115,19 +115,23 @@ class Catalog:
         cells: Location | Sequence[Location] = (),
         placement: Location | Sequence[Location] = (),
         set: Mapping[str, object] | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
     ) -> Answer:
         """Run a bundled study or a TOML file, and write its report if `output` is given.
 
         Netlists, with their cells and placements, take the place of its circuits. `set` changes options of its runs.
+        The work goes to `jobs` local processes, or to the Dask cluster at `scheduler`.
         """
-        from sercat.catalog.studies import Given
+        from sercat.catalog.study_files import Given
+        from sercat.catalog.workers.run_queue import workers_for
         from sercat.reports import verbs
 
         files = {"netlist": netlist, "cells": cells, "placement": placement}
         given = Given.of({role: [*map(str, _many(refs))] for role, refs in files.items()}, set or {})
-        return verbs.study(
-            self._database(), os.fspath(name_or_file), None if output is None else Path(output), quick, given
-        )
+        report = None if output is None else Path(output)
+        with workers_for(jobs, scheduler, self._progress) as workers:
+            return verbs.study(self._database(), os.fspath(name_or_file), report, quick, given, workers)
 
     def sql(self, query: str, parameters: Mapping[str, object] | None = None) -> builtins.list[Answer]:
         """The rows of one SELECT, or of a named query. It can change nothing, and reach no file."""

@@ -180,12 +180,15 @@ def study(
         list[str] | None,
         typer.Option("--set", metavar="OPTION=VALUE", help="Change an option in all runs that give it."),
     ] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Compute in so many local processes.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Or on this Dask cluster.")] = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the runs and sweeps of a study."""
     given: dict[str, Any] = {"netlist": netlist or (), "cells": cells or (), "placement": placement or ()}
-    result = open_catalog(context).study(name_or_file, output, quick=quick, set=root.pairs("--set", sets), **given)
+    given |= {"quick": quick, "set": root.pairs("--set", sets), "jobs": jobs, "scheduler": scheduler}
+    result = open_catalog(context).study(name_or_file, output, **given)
     answer(context, result, _print_study)
 
 
@@ -193,8 +196,14 @@ def _print_demo(result: dict[str, Any]) -> None:
     start = "sercat " + (
         "" if result["catalog"] == str(Catalog().path) else f"--catalog {shlex.quote(result['catalog'])} "
     )
-    say(f"Wrote {counted(len(result['reports']), 'report')}. Open {result['index']}, then try:")
-    for command in ("list", "sql closest-method", "verify"):
+    for extra in result["extras"]:
+        say(f"{'Installed' if extra['installed'] else 'Not installed'}: {extra['name']}, for {extra['adds']}.")
+    say(f"\nOpen {result['index']}, then try:")
+    for command in (
+        "qualify versal-heavy-ions --spectrum geo-solar-max -o versal.html",
+        'sql "FROM scorecard"',
+        "verify",
+    ):
         say(f"  {start}{command}")
 
 

@@ -9,7 +9,7 @@ import typer
 from sercat import Catalog, InputError, __version__
 from sercat.cli.terminal import print_json, tell, warn
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 LIMIT_FAILED = 1
 

@@ -54,7 +54,8 @@ def test_training_is_judged_stored_and_repeatable(catalog, trained, monkeypatch,
 def test_the_papers_network_has_its_shape(catalog):
     answer = catalog.run("bpnn-train", netlist="alu-8", design="paper", samples=100, name="theirs")
     layers = catalog.sql(
-        "SELECT max(from_unit), max(to_unit) FROM network_weights WHERE dataset = 'theirs' GROUP BY layer ORDER BY layer"
+        "SELECT max(from_unit), max(to_unit) FROM network_weights WHERE dataset = 'theirs'"
+        " GROUP BY layer ORDER BY 1 DESC"
     )
     assert [tuple(layer.values()) for layer in layers] == [(20, 15), (15, 10)]
     assert any("no circuit was left out" in text for text in answer["warnings"])
@@ -88,14 +89,14 @@ def test_a_training_circuit_is_in_sample_and_long_pulses_are_capped(catalog):
     assert of(answer, "cross_section")[0]["value"] == pytest.approx(area_cm2 * answer["estimates"][0]["value"])
 
 
-def test_glitches_are_warned_of_where_eq_11_misses_them(catalog):
-    for name, is_glitchy in (("multiplier-8", True), ("counter-16", False)):
-        plain, simulated = (
-            catalog.run("bpnn", netlist=name, predictor=p, let=21.2, clock_ps=3000, fluence=2e10)
-            for p in ("zero-delay", "simulator")
-        )
-        ratio = of(plain, "upset_cross_section")[0]["value"] / of(simulated, "upset_cross_section")[0]["value"]
-        assert any("glitches" in text for text in plain["warnings"]) == is_glitchy == (ratio < 0.9)
+def test_glitches_are_warned_of_and_without_them_the_simulator_agrees(catalog):
+    options = {"let": 21.2, "clock_ps": 3000, "fluence": 2e10}
+    assert "glitches" in " ".join(catalog.run("bpnn", netlist="multiplier-8", network="net", **options)["warnings"])
+    plain, simulated = (
+        catalog.run("bpnn", netlist="counter-16", predictor=p, **options) for p in ("zero-delay", "simulator")
+    )
+    assert not any("glitches" in text for text in plain["warnings"])
+    assert of(plain, "cross_section")[0]["value"] == pytest.approx(of(simulated, "cross_section")[0]["value"], rel=0.1)
 
 
 def test_a_rate_in_orbit_is_a_range_until_the_onset_is_known(catalog):

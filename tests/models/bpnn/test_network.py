@@ -46,7 +46,7 @@ def test_it_learns_what_no_line_separates_and_one_seed_gives_one_network():
     first, again, other = (
         network.train(inputs[:1000], classes[:1000], 15, np.random.default_rng(s)) for s in (1, 1, 2)
     )
-    assert np.mean(first.classify(inputs[1000:]) == classes[1000:]) > 0.95
+    assert np.mean(first.shares(inputs[1000:]).argmax(axis=1) == classes[1000:]) > 0.95
     assert all(map(np.array_equal, first.weights, again.weights)) and not np.array_equal(
         first.weights[0], other.weights[0]
     )

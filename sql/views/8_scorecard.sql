@@ -1,0 +1,37 @@
+CREATE OR REPLACE VIEW scorecard_cases AS
+SELECT
+    c.method,
+    CASE
+        WHEN c.synthetic THEN 'synthetic'
+        WHEN d.origin = 'computed' THEN 'calculation'
+        WHEN c.in_sample THEN 'in-sample'
+        WHEN c.proxy THEN 'proxy'
+        ELSE 'scored'
+    END AS standing,
+    c.device, c.observed_environment AS environment, c.observed,
+    exp(median(DISTINCT round(ln(c.ratio), 9))) AS ratio, min(c.ratio) AS lowest, max(c.ratio) AS highest,
+    count(DISTINCT round(ln(c.ratio), 9)) AS estimates, bool_or(c.second_hand) AS second_hand,
+    min(c.dataset) AS dataset, arg_min(c."row", c.dataset) AS "row"
+FROM comparisons c JOIN datasets d ON d.name = c.dataset AND d.version = c.version
+WHERE c.ratio > 0 AND isfinite(c.ratio) AND NOT (c.stale OR c.retracted)
+-- By value, so that a copy of an observation is no second case.
+GROUP BY c.method, standing, c.device, c.observed_environment, c.observed, c.start, c."end";
+COMMENT ON VIEW scorecard_cases IS
+    'One row a method and observation. Where it has several estimates, the ratio is their median and never the best';
+
+CREATE OR REPLACE VIEW scorecard AS
+WITH figures AS (
+    SELECT
+        method, standing, count(*) AS cases, count(DISTINCT device) AS devices,
+        exp(median(ln(ratio))) AS median_ratio, exp(stddev_samp(ln(ratio))) AS spread_factor,
+        min(ratio) AS lowest, max(ratio) AS highest,
+        avg((abs(ln(ratio)) <= ln(2) + 1e-9)::INTEGER) AS within_factor_2, bool_or(second_hand) AS second_hand
+    FROM scorecard_cases GROUP BY method, standing
+), rating AS (
+    SELECT DISTINCT method, 'scored' AS standing
+    FROM estimate_records JOIN run_records USING (run) WHERE quantity IN ('rate', 'device_rate')
+)
+SELECT method, standing, coalesce(cases, 0) AS cases, figures.* EXCLUDE (method, standing, cases)
+FROM figures FULL JOIN rating USING (method, standing);
+COMMENT ON VIEW scorecard IS
+    'Estimate over observation by method. Only the standing scored counts; a method with nothing to score has 0 cases';
