@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -63,6 +64,22 @@ def shared():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("the folder ../shared is not there")
     return folder
+
+
+def _installed(*names):
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{names[0]} is not installed")
+    return program
+
+
+@pytest.fixture(scope="session")
+def ngspice():
+    return _installed("ngspice")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    return _installed("chromium", "chromium-browser")
 
 
 @pytest.fixture

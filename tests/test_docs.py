@@ -3,6 +3,7 @@ import importlib
 import pkgutil
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -14,38 +15,44 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        "docs/catalog.md",
-        "docs/space.md",
-        "docs/neutrons.md",
-        "docs/structures.md",
-        "docs/semm.md",
-        "docs/logic.md",
-        "docs/bpnn.md",
-        "docs/studies.md",
-        "docs/architecture.md",
-    ],
-)
-def test_the_examples_run(root, write, cli, name):
-    page = root / name
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page
+    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    if re.search("^```(console|python|toml)", page.read_text(), re.M)
+]
+# The files of a user that the pages name, and the samples that stand in for them.
+SAMPLES = {
+    "s27.bench": "bench/iscas89/s27.bench",
+    "typical.lib.gz": "nangate45/lib/nangate45_typ.lib.gz",
+    "cells.lef": "nangate45/lib/Nangate45.lef",
+    "cells.gds": "nangate45/lib/NangateOpenCellLibrary.gds",
+    "core.v": "nangate45/designs/gcd_nangate45.v",
+    "routed.def": "nangate45/designs/gcd_nangate45.def",
+    "NMOS_VTL.inc": "spice_models/NMOS_VTL.inc",
+    "PMOS_VTL.inc": "spice_models/PMOS_VTL.inc",
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_in_their_order(page, write, cli, request):
     for table in blocks(page, "csv"):
         write("runs.csv", table)
-    commands = [shlex.split(line)[2:] for block in blocks(page, "console") for line in block.splitlines()]
     for text in blocks(page, "toml"):
-        if "[[layer]]" in text:
-            write("cell.toml", text)
-        elif "[[terminal]]" in text:
-            write("circuit.toml", text)
-        else:
-            commands.append(["study", write("study.toml", text), "-o", "study.html"])
-    assert commands or blocks(page, "python")
-    for command in commands:
-        assert (done := cli(*command)).code == 0, done.err
-    for script in blocks(page, "python"):
-        exec(script, {})
+        write("cell.toml" if "[[layer]]" in text else "circuit.toml" if "[[terminal]]" in text else "study.toml", text)
+    for name in (name for name in SAMPLES if name in "".join(blocks(page, "console"))):
+        Path(name).symlink_to(request.getfixturevalue("shared") / "samples/circuits" / SAMPLES[name])
+    commands = [["study", "study.toml", "-o", "study.html"]] * Path("study.toml").exists()
+    for language, text in re.findall(r"^```(console|python|sql)\n(.*?)^```", page.read_text(), re.DOTALL | re.M):
+        commands += [shlex.split(line)[2:] for line in text.splitlines() if language == "console"]
+        while commands:
+            if "spice-check" in commands[0]:
+                request.getfixturevalue("ngspice")
+            assert (done := cli(*commands.pop(0))).code == 0, done.err
+        if language == "python":
+            exec(text, {})
+        for query in text.split("\n\n") if language == "sql" else ():
+            assert sercat.Catalog().sql(query), query
 
 
 def test_the_examples_in_the_models_run():

@@ -61,8 +61,10 @@ def test_the_commands_in_a_report_give_the_same_runs(catalog, files, cli, tmp_pa
 
 def test_demo_writes_linked_reports_that_verify(catalog, cli, tmp_path):
     result = cli("demo", "--out", "out", "--json").json
-    links = re.findall('<a href="([^"]+)"', (tmp_path / result["index"]).read_text())
-    assert len(links) == len(result["reports"]) and all((tmp_path / "out" / link).stat().st_size for link in links)
+    links = re.findall('<a href="([^"#]+)"', (tmp_path / result["index"]).read_text())
+    assert {*result["reports"]} < {f"out/{link}" for link in links} and result["warnings"] == []
+    assert all((tmp_path / "out" / link).stat().st_size for link in links)
+    assert "at its quick size" in (tmp_path / "out/index-pages/study-song-bpnn.html").read_text()
     assert catalog.verify()["ok"] and catalog.stale() == {"runs": []}
     for method in catalog.sql("SELECT method, min(run) AS run FROM runs GROUP BY method"):
         catalog.report("run", method["run"], output="run.html")

@@ -1,15 +1,11 @@
-import os
 import shutil
 
 import pytest
 
 import sercat
 from sercat import InputError
-from sercat.catalog.logic import ngspice
 
-needs_ngspice = pytest.mark.skipif(
-    not ngspice.is_installed() and os.environ.get("CI") != "true", reason="ngspice is not installed"
-)
+needs_ngspice = pytest.mark.usefixtures("ngspice")
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,140 @@
+"""The scorecard's arithmetic, and the front page in a real browser."""
+
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import numpy as np
+import pytest
+
+import sercat
+
+ODD_NAME = '<script>alert("x")</script> & Co/#1'
+# Made up. In 1 /cm2/h, each device's rate by flux-rate is 1e-9 x 24 for a bit and a day.
+COUNTS = "device,particle,energy_MeV,fluence_per_cm2,events,bits\n" + "".join(
+    f'"{name}",alpha,5,1e6,1000,1e6\n' for name in ("A", "B", "C", "D", "E", ODD_NAME.replace('"', '""'))
+)
+
+
+def observations(ratios):
+    rows = (f"{device},lab,{24e-9 / ratio:.15g},1/bit/day\n" for device, ratio in ratios.items())
+    return "device,environment,rate,unit\n" + "".join(rows)
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("front")
+    catalog = sercat.Catalog(folder / "group.duckdb")
+    files = {
+        "field": (observations({"A": 0.5, "B": 1.5, "C": 12}), "measured"),
+        "copy": (observations({"A": 0.5}), "measured"),
+        "other-tool": (observations({"D": 1}), "computed"),
+        "made-up": (observations({"E": 1}), "synthetic"),
+    }
+    for name, (text, origin) in files.items():
+        (folder / "rows.csv").write_text(text)
+        catalog.import_("observations", folder / "rows.csv", name, set={"origin": origin})
+    (folder / "alphas.csv").write_text(COUNTS)
+    for options in (
+        {},
+        {"device": "A"},
+        {"device": "B", "flux_per_cm2_h": 1 / 1.5},
+        {"device": "B", "flux_per_cm2_h": 3},
+    ):
+        catalog.run("flux-rate", counts=folder / "alphas.csv", environment="lab", **{"flux_per_cm2_h": 1} | options)
+    (folder / "orbit.toml").write_text(
+        '[[run]]\nmethod = "irpp"\nfits = "polarfire-fits"\nspectrum = "geo-solar-min"\n'
+    )
+    catalog.study(folder / "orbit.toml")
+    catalog.report("catalog", output=folder / "front page.html")
+    return catalog
+
+
+def test_the_score_counts_each_true_observation_once_and_never_the_best_try(filled):
+    rows = {(row["method"], row["standing"]): row for row in filled.sql("FROM scorecard")}
+    cases = {
+        ("flux-rate", "scored"): 3,
+        ("flux-rate", "calculation"): 1,
+        ("flux-rate", "synthetic"): 1,
+        ("irpp", "scored"): 0,
+    }
+    assert {key: row["cases"] for key, row in rows.items()} == cases
+    # B was tried at ratios of 1, 1.5 and 4.5.
+    figures = [rows["flux-rate", "scored"][name] for name in ("median_ratio", "spread_factor", "within_factor_2")]
+    assert figures == pytest.approx([1.5, np.exp(np.std(np.log([0.5, 1.5, 12]), ddof=1)), 2 / 3])
+
+
+def test_proxy_and_in_sample_cases_stand_apart(catalog):
+    catalog.study("geng-rpp")
+    assert {row["standing"] for row in catalog.sql("FROM scorecard WHERE cases > 0 AND method = 'irpp'")} >= {
+        "proxy",
+        "in-sample",
+    }
+    assert {row["device"] for row in catalog.sql("FROM scorecard_cases WHERE standing = 'scored'")} <= {"93L422"}
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser, filled):
+    page, faults = browser.new_page(), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    page.goto(filled.path.with_name("front page.html").as_uri())
+    yield page
+    page.close()
+    assert faults == []
+
+
+def column(page, section, number):
+    return page.locator(f"#{section} tbody tr:visible td:nth-child({number})").all_inner_texts()
+
+
+def test_it_opens_with_the_scorecard(page):
+    assert page.locator("h2").first.inner_text() == "Scorecard"
+    assert page.locator("#scorecard img").evaluate("picture => picture.naturalWidth") > 0
+    assert "Nothing to be scored on: irpp" in page.locator("#scorecard").inner_text()
+
+
+def test_sorting_and_search(page):
+    for expected in (["0.5", "1", "1", "1.5", "12"], ["12", "1.5", "1", "1", "0.5"]):
+        page.locator("#cases").get_by_role("button", name="Ratio").click()
+        assert column(page, "cases", 5) == expected
+    page.get_by_label("Search devices").fill("co/#1 SCRIPT")
+    assert column(page, "devices", 1) == [ODD_NAME] and page.locator("#devices output").inner_text().startswith("1 of ")
+    page.get_by_label("Search devices").fill("")
+    assert len(column(page, "devices", 1)) > 6
+
+
+def test_every_row_links_to_its_page_and_back(page):
+    for section, kind in {"devices": "report", "studies": "Study", "datasets": "Dataset", "runs": "Run"}.items():
+        links = page.locator(f"#{section} tbody td:first-child a")
+        assert links.count() == len(column(page, section, 1))
+        name = links.first.inner_text()
+        links.first.click()
+        assert kind in page.locator(".kind").inner_text() and name in page.locator("body").inner_text()
+        page.get_by_text("Back to the catalog").click()
+    waiting, seen = [page.url], set()
+    while waiting:
+        page.goto(waiting.pop())
+        for url in set(page.eval_on_selector_all("a", "links => links.map(link => link.href.split('#')[0])")) - seen:
+            assert Path(unquote(urlparse(url).path)).is_file()
+            seen.add(url)
+            waiting.append(url)
+    assert len(seen) > 20
+
+
+def test_a_narrow_window_scrolls_only_its_tables(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for section in ("devices", "studies", "datasets", "runs"):
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.locator(f"#{section} tbody td:first-child a").first.click()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.go_back()
