@@ -1,6 +1,10 @@
 """The demo: every seed, every bundled study at its quick size, and the main job on published beam runs."""
 
+import subprocess
+import sys
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -10,6 +14,7 @@ from sercat.catalog.assessment import Requirement
 from sercat.catalog.logic import ngspice
 from sercat.catalog.store.database import Database, Row
 from sercat.catalog.workspace import Workspace
+from sercat.models.batches import thread_count
 from sercat.reports import document, front_page, verbs
 from sercat.reports.index import page_name
 
@@ -18,6 +23,7 @@ _QUALIFIED = {
     "versal": ("versal-heavy-ions", "geo-solar-min", None, "1e-8 /bit/day"),
     "kintex-7": ("xilinx-lansce", "jesd89", "Kintex-7 CRAM", "100 FIT/Mbit"),
 }
+_AHEAD = ("placement-semt", "song-bpnn")
 _EXTRAS = {
     "aep8": "trapped protons, in orbits that cross the radiation belts",
     "circuitgraph": "the ISCAS and ITC'99 benchmark circuits",
@@ -32,6 +38,23 @@ def _load_seeds(database: Database) -> None:
         if seed.name not in seeds.benchmark_names() and not workspace.versions(seed.name):
             importing.add_seed(workspace, seed)
     workspace.commit()
+
+
+@contextmanager
+def _logic_studies_ahead(database: Database) -> Iterator[Callable[[], object]]:
+    """Most of a first demo goes into compiling, on one core. So a second process does these studies meanwhile, and
+    this one then finds their runs stored. Gives the way to wait for it."""
+    if thread_count() == 1:
+        yield lambda: None
+        return
+    script = f"import sys; sys.path[:] = {sys.path!r}; import sercat; catalog = sercat.Catalog(sys.argv[1])\n"
+    script += "for name in sys.argv[2:]: catalog.study(name, quick=True)"
+    # Whatever goes wrong there happens here again, and is told then.
+    with subprocess.Popen([sys.executable, "-c", script, database.path, *_AHEAD], stderr=subprocess.DEVNULL) as helper:
+        try:
+            yield helper.wait
+        finally:
+            helper.kill()
 
 
 def _qualify(database: Database, out: Path) -> dict[str, str]:
@@ -59,11 +82,14 @@ def demo(database: Database, out: Path) -> Row:
 
     begin(1, "Seeds")
     _load_seeds(database)
-    for stage, name in enumerate(names, 2):
-        begin(stage, f"Study {name}")
-        verbs.study(database, name, None, quick=True)
-    begin(len(names) + 2, "Qualification of two devices")
-    links = _qualify(database, out)
+    with _logic_studies_ahead(database) as wait:
+        begin(2, "Qualification of two devices")
+        links = _qualify(database, out)
+        for stage, name in enumerate(sorted(names, key=_AHEAD.__contains__), 3):
+            begin(stage, f"Study {name}")
+            if name in _AHEAD:
+                wait()
+            verbs.study(database, name, None, quick=True)
     begin(len(names) + 3, "Reports")
     warnings = front_page.write(database, index, links)["warnings"]
     files = [*links.values(), *(f"index-pages/{page_name('study', name)}" for name in names)]

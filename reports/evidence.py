@@ -18,6 +18,7 @@ from sercat.catalog.wording import listed
 from sercat.reports.formatting import RATE_QUANTITIES
 
 MOST_TABLES_LOADED = 24
+_FEW_VERSIONS = 24
 
 
 @dataclass
@@ -58,6 +59,12 @@ class Evidence:
             links = () if many else (*(link["uid"] for link in run["inputs"]), *run["outputs"])
             alike.setdefault((run["method"], *links), []).append(run)
         return [step for runs in alike.values() for step in ([runs] if len(runs) > 3 else [[run] for run in runs])]
+
+    @property
+    def listed_versions(self) -> list[Row]:
+        """Among many, those that were computed and that nothing here reads are left to their runs."""
+        read, versions = {link["uid"] for run in self.runs for link in run["inputs"]}, list(self.versions.values())
+        return [v for v in versions if len(versions) <= _FEW_VERSIONS or not v["run"] or v["uid"] in read][:100]
 
     @staticmethod
     def inputs_of(step: list[Row]) -> list[Row]:

@@ -3,22 +3,25 @@
 import base64
 import io
 import math
+import pickle
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache, wraps
+from typing import Any, ParamSpec
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from sercat.catalog.wording import shortened
 from sercat.models.arrays import Floats
 from sercat.models.statistics.interval import Interval
 
+P = ParamSpec("P")
 FULL_WIDTH_IN, HALF_WIDTH_IN = 6.9, 3.4
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#8c6d00", "#444444")
 _MARKERS = "osD^vPX*p<>"
@@ -58,6 +61,21 @@ def new_drawing(width_in: float, height_in: float) -> Iterator[_Drawing]:
     drawing.uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
+def _remembered(draw: Callable[P, str]) -> Callable[P, str]:
+    """The reports of a catalog share many plots, and each takes a fifth of a second."""
+
+    @lru_cache(maxsize=256)
+    def from_pickle(arguments: bytes) -> str:
+        by_place, by_name = pickle.loads(arguments)
+        return draw(*by_place, **by_name)
+
+    @wraps(draw)
+    def remembering(*by_place: P.args, **by_name: P.kwargs) -> str:
+        return from_pickle(pickle.dumps((by_place, by_name)))
+
+    return remembering
+
+
 def plain_label(text: object, length: int = 48) -> str:
     return "".join(c if c.isprintable() else " " for c in shortened(str(text), length))
 
@@ -76,6 +94,8 @@ def log_scale(axes: Axes, which: str, values: Sequence[float] | Floats) -> None:
         )
     )
     axis.set_minor_formatter(NullFormatter())
+    if high / low > 1e3:  # so many small ticks only crowd, and take most of the time
+        axis.set_minor_locator(NullLocator())
 
 
 def _style(index: int) -> dict[str, Any]:
@@ -112,6 +132,7 @@ class FittedCurve:
     band_label: str
 
 
+@_remembered
 def cross_section_plot(
     points: list[Point], curve: FittedCurve | None, labels: tuple[str, str], log_x: bool, wide: bool
 ) -> str:
@@ -159,6 +180,7 @@ def cross_section_plot(
     return drawing.uri
 
 
+@_remembered
 def lines_plot(
     series: Mapping[str, tuple[Sequence[Any], Sequence[float]]],
     labels: tuple[str, str],

@@ -43,7 +43,8 @@ def _page(database: Database, index: Index, folder: str, most: int, links: Mappi
         for study in index.studies
     )
     devices = (
-        {"Device": link("device", d["device"]), "Datasets": d["datasets"], "Rates": d["rates"]} for d in index.devices
+        {"Device": link("device", d["device"]), "Imported datasets": d["datasets"], "Rates": d["rates"]}
+        for d in index.devices
     )
     context = {
         "title": database.path.name,

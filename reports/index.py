@@ -17,7 +17,10 @@ MOST_LISTED = 5000
 _DEVICES = f"""
     WITH rated AS (
         SELECT device, count(*) AS rates FROM estimate_records WHERE quantity IN ('rate', 'device_rate') GROUP BY device
-    ), held AS (SELECT device, list(DISTINCT dataset ORDER BY dataset) AS datasets FROM ({DEVICES}) GROUP BY device)
+    ), held AS (
+        SELECT device, list(DISTINCT dataset ORDER BY dataset) FILTER (run IS NULL) AS datasets
+        FROM ({DEVICES}) r JOIN datasets d ON d.name = r.dataset AND d.version = r.version GROUP BY device
+    )
     SELECT device, datasets, coalesce(rates, 0) AS rates FROM held FULL JOIN rated USING (device)
     WHERE device IS NOT NULL ORDER BY device
 """

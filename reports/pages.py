@@ -39,7 +39,7 @@ class Page:
 
 
 def _page(template: str, subject: str, evidence: Evidence, shows_results: bool = True, **context: Any) -> Page:
-    campaigns = beam_data.campaigns(evidence)
+    campaigns = [c for c in beam_data.campaigns(evidence) if shows_results or c.curve or not c.version["run"]]
     shared = {
         "evidence": evidence,
         "campaigns": campaigns,

@@ -112,7 +112,7 @@ class Bpnn(Method):
         if response.glitches.sum() > _GLITCH_SHARE * response.upsets.sum():
             yield (
                 "many paths reconverge and cancel, and their glitches are beyond Eq. 11. The cross section can be"
-                " several times too low, most at low LET: check with --predictor simulator"
+                " wrong by a factor of 3, most at low LET: check with --predictor simulator"
             )
         if self.predictor == "product" or (self.network and self.network.table.cell("design", 0) == "paper"):
             yield "the product rule and the paper's network can be wrong tenfold: the variant is far closer"

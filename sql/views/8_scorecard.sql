@@ -1,10 +1,14 @@
 CREATE OR REPLACE VIEW scorecard_cases AS
+WITH fitted AS (
+    -- Another observation of the same device is no independent one: it may be of the same flight.
+    SELECT DISTINCT estimate, device FROM calibration_rows JOIN observations USING (dataset, version, "row") WHERE used
+)
 SELECT
     c.method,
     CASE
         WHEN c.synthetic THEN 'synthetic'
         WHEN d.origin = 'computed' THEN 'calculation'
-        WHEN c.in_sample THEN 'in-sample'
+        WHEN c.in_sample OR f.estimate IS NOT NULL THEN 'in-sample'
         WHEN c.proxy THEN 'proxy'
         ELSE 'scored'
     END AS standing,
@@ -13,6 +17,7 @@ SELECT
     count(DISTINCT round(ln(c.ratio), 9)) AS estimates, bool_or(c.second_hand) AS second_hand,
     min(c.dataset) AS dataset, arg_min(c."row", c.dataset) AS "row"
 FROM comparisons c JOIN datasets d ON d.name = c.dataset AND d.version = c.version
+LEFT JOIN fitted f ON f.estimate = c.estimate AND f.device = c.device
 WHERE c.ratio > 0 AND isfinite(c.ratio) AND NOT (c.stale OR c.retracted)
 -- By value, so that a copy of an observation is no second case.
 GROUP BY c.method, standing, c.device, c.observed_environment, c.observed, c.start, c."end";

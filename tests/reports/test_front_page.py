@@ -65,11 +65,10 @@ def test_the_score_counts_each_true_observation_once_and_never_the_best_try(fill
 
 def test_proxy_and_in_sample_cases_stand_apart(catalog):
     catalog.study("geng-rpp")
-    assert {row["standing"] for row in catalog.sql("FROM scorecard WHERE cases > 0 AND method = 'irpp'")} >= {
-        "proxy",
-        "in-sample",
-    }
-    assert {row["device"] for row in catalog.sql("FROM scorecard_cases WHERE standing = 'scored'")} <= {"93L422"}
+    cases = {(row["method"], row["standing"]): row["cases"] for row in catalog.sql("FROM scorecard")}
+    # Five memories flew in unstated orbits. One of them, on TDRS-1, has observations of its own for two years.
+    assert [cases["irpp", standing] for standing in ("proxy", "scored")] == [5, 2]
+    assert [cases["calibrate-volume", standing] for standing in ("in-sample", "scored")] == [6, 0]
 
 
 @pytest.fixture(scope="module")
