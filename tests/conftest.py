@@ -12,6 +12,7 @@ from hypothesis import Phase, settings
 
 import sercat
 from sercat import cli as command_line
+from sercat.catalog.store import schema
 from sercat.models.ground import jesd89
 from sercat.models.spectra import EnergySpectrum, LetSpectrum
 
@@ -50,6 +51,24 @@ PROTON_TABLE = "particle,energy_MeV,flux_per_cm2_s_MeV\nproton,0.1,1\nproton,100
 def _work_in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("SERCAT_CATALOG", raising=False)
+
+
+@pytest.fixture(scope="session")
+def empty_catalog(tmp_path_factory):
+    schema.create(path := tmp_path_factory.mktemp("empty") / "sercat.duckdb", print)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def _copy_new_catalogs(request, monkeypatch, empty_catalog):
+    """Making one takes a third of a second. The tests of the store, and all commands in a process of their own, do."""
+    create = schema.create
+
+    def copy(path, notify):
+        return shutil.copy(empty_catalog, path) if path.parent.is_dir() else create(path, notify)
+
+    if request.path.parent.name != "store":
+        monkeypatch.setattr(schema, "create", copy)
 
 
 @pytest.fixture(scope="session")

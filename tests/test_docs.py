@@ -35,6 +35,7 @@ SAMPLES = {
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_examples_run_in_their_order(page, write, cli, request):
     for table in blocks(page, "csv"):
         write("runs.csv", table)

@@ -1,5 +1,7 @@
 import tomllib
 
+import sercat
+
 
 def test_every_package_and_data_file_is_shipped(root):
     setup = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]
@@ -16,3 +18,7 @@ def test_every_package_and_data_file_is_shipped(root):
         path for name, patterns in setup["package-data"].items() for p in patterns for path in found[name].glob(p)
     }
     assert files == shipped
+
+
+def test_the_citation_file_has_this_version(root):
+    assert f"\nversion: {sercat.__version__}\n" in (root / "CITATION.cff").read_text()

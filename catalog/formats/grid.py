@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -76,10 +77,17 @@ def _header_by_shape(head: list[Record]) -> tuple[int, list[str]]:
     return first, [str(position) for position in range(1, len(head[first][1]) + 1)]
 
 
+def _is_a_name(kind: Kind, cell: str, header: str) -> bool:
+    match = headers.match(kind, header)
+    return bool(match and not match.field.numeric and re.match(r"\s*[^\s(\[\-–—]", cell))
+
+
 def _is_units_row(cells: list[str], header: list[str], kind: Kind) -> bool:
     scales = {cell for cell in cells if _SCALE.fullmatch(cell.strip()) and not cells[0].strip()}
     if len(cells) > len(header) or any(is_number(cell.strip()) and cell.strip() != "1" for cell in set(cells) - scales):
         return False
+    if "1" in map(str.strip, cells) and any(map(partial(_is_a_name, kind), cells, header)):
+        return False  # the 1 is then a value, and no sign of a pure number
     return bool(scales) or any(
         re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell)
         or (not names_no_unit(cell) and any(spec.numeric and conversion(cell, spec.dimension) for spec in kind.fields))

@@ -75,7 +75,7 @@ class Predictor(NamedTuple):
         outputs = shares.argmax(axis=1)
         if self.kind == VARIANT:  # no correction is better than a doubtful one, or one beyond all that it has seen
             outputs[(shares.max(axis=1) < _SURE) | self.network.is_unfamiliar(inputs)] = 0
-        return (first_class(self.kind, pairs) + outputs) % CLASSES
+        return np.asarray((first_class(self.kind, pairs) + outputs) % CLASSES)
 
     def probability(self, pairs: Pairs, width_ps: float) -> Floats:
         """A class is only a tenth. The plain estimate is kept within it, or moved to its near end from the next one;

@@ -1,4 +1,6 @@
 import csv
+import json
+import os
 
 import pytest
 
@@ -89,3 +91,22 @@ def test_every_method_explains_itself(cli, name):
 def test_help_loads_no_heavy_library(start):
     script = "import sys, sercat.cli; print({'numpy', 'duckdb', 'sqlmodel', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert start(script=script).communicate()[0].strip() == "set()"
+
+
+def test_the_shell_completes_commands_and_methods(start):
+    for words, expected in (("sercat qua", "qualify"), ("sercat run set-m", "set-monte-carlo")):
+        asked = {"_SERCAT_COMPLETE": "complete_bash", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
+        assert start(env=os.environ | asked).communicate()[0].split() == [expected]
+
+
+def test_without_pango_html_works_and_pdf_says_what_to_install(start, tmp_path):
+    script = """
+import cffi, sercat.__main__
+def no_library(*_): raise OSError("cannot load library")
+cffi.FFI.dlopen = no_library
+sercat.__main__.main()
+"""
+    words = ("qualify", "versal-heavy-ions", "--spectrum", "geo-solar-min", "--json", "-o")
+    pdf, html = (start(*words, name, script=script) for name in ("r.pdf", "r.html"))
+    assert pdf.wait() == 2 and (told := pdf.communicate())[0] == "" and "apt install libpango" in told[1]
+    assert json.loads(html.communicate()[0])["report"] == "r.html" and (tmp_path / "r.html").exists()

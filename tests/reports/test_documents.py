@@ -59,6 +59,7 @@ def test_the_commands_in_a_report_give_the_same_runs(catalog, files, cli, tmp_pa
     assert {row["run"] for row in Catalog("again.duckdb").sql("FROM runs")} == set(result["runs"])
 
 
+@pytest.mark.slow
 def test_demo_writes_linked_reports_that_verify(catalog, cli, tmp_path):
     result = cli("demo", "--out", "out", "--json").json
     links = re.findall('<a href="([^"#]+)"', (tmp_path / result["index"]).read_text())

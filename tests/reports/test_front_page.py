@@ -112,6 +112,7 @@ def test_sorting_and_search(page):
     assert len(column(page, "devices", 1)) > 6
 
 
+@pytest.mark.slow
 def test_every_row_links_to_its_page_and_back(page):
     for section, kind in {"devices": "report", "studies": "Study", "datasets": "Dataset", "runs": "Run"}.items():
         links = page.locator(f"#{section} tbody td:first-child a")

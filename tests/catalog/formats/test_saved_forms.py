@@ -204,3 +204,8 @@ def test_a_merged_cell_holds_for_each_of_its_rows(read, workbook):
     ]
     table = read(workbook(merged=["A2:A3", "D2:D3"], Runs=rows)).table
     assert (table.cell("device", 1), table.cell("angle_deg", 1)) == ("A", 60)
+
+
+def test_a_first_row_whose_only_number_is_1_is_no_row_of_units(read):
+    file = read("device,environment,rate,unit\nA,geo,1,1/day\nB,geo,2,1/day\n", "observations")
+    assert file.table.numbers("rate").tolist() == [1, 2]

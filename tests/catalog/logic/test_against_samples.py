@@ -136,6 +136,7 @@ def test_liberty_values_in_both_units(catalog):
     }
 
 
+@pytest.mark.slow
 def test_every_placed_design_runs(circuits, catalog):
     for verilog in (circuits / "sg13g2/designs").glob("*.v"):
         options = {"netlist": verilog, "cells": "sg13g2", "placement": verilog.with_suffix(".def"), "strikes": 20_000}
@@ -147,6 +148,7 @@ def test_every_placed_design_runs(circuits, catalog):
 @pytest.mark.parametrize(
     ("name", "is_legal"), [("gcd_nangate45", True), ("aes_placed", True), ("ibex_core_replace", False)]
 )
+@pytest.mark.slow
 def test_a_def_with_nets_is_netlist_and_placement(circuits, catalog, name, is_legal):
     path = circuits / f"nangate45/designs/{name}.def"
     catalog.import_("netlist", path, "design", cells="nangate45")
@@ -167,6 +169,7 @@ def test_what_is_refused_and_why(circuits, catalog):
         catalog.run("set-monte-carlo", netlist=gcd, cells="nangate45", placement=gcd.with_suffix(".def"))
 
 
+@pytest.mark.slow
 def test_libraries_pass_through_a_bundle(circuits, catalog, tmp_path):
     s27 = circuits / "sg13g2/designs/s27.v"
     run = catalog.run("set-monte-carlo", netlist=s27, cells="sg13g2", placement=s27.with_suffix(".def"), strikes=5000)

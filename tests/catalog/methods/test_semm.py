@@ -100,6 +100,7 @@ def test_a_file_and_options_say_the_same(catalog):
     assert again["outputs"] == by_file["outputs"]
 
 
+@pytest.mark.slow
 def test_strikes_pass_through_a_bundle_and_verify(catalog, tmp_path):
     run = catalog.run("semm-rate", strikes=["cosmic", "solder"], circuit="semm-cell-circuit", spectrum="jesd89")["run"]
     catalog.bundle_export([run], "all.zip")

@@ -68,6 +68,7 @@ def big_table(rows):
 
 
 @pytest.mark.parametrize("action", ["import", "run", "migrate"])
+@pytest.mark.slow
 def test_killed_at_every_step_leaves_all_or_nothing(catalog, files, start, tmp_path, action):
     if action != "import":  # the import also has to create the file
         catalog.import_("counts", "neutrons.csv")
@@ -97,6 +98,7 @@ def test_ctrl_c_during_a_long_query(catalog, start):
     assert "Traceback" not in process.communicate(timeout=20)[1] and process.returncode == 130
 
 
+@pytest.mark.slow
 def test_eight_writers_at_once_all_succeed(catalog, write, start):
     processes = [start("import", "counts", write(f"{n}.csv", big_table(n + 1)), "--name", "runs") for n in range(8)]
     assert [process.wait() for process in processes] == [0] * 8

@@ -145,6 +145,7 @@ def test_a_worker_that_joins_later_checks_each_task(monkeypatch):
         tasks.perform(work, b"")
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_same_bits_though_one_is_killed(study, serial, tmp_path, monkeypatch):
     def kill_one():
         children = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
@@ -159,6 +160,7 @@ def test_local_processes_give_the_same_bits_though_one_is_killed(study, serial, 
     assert contents(catalog) == serial and told.count("a worker died, and a new one takes its batch") == 1
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_goes_on_from_its_stored_runs(study, serial, catalog, monkeypatch):
     def interrupt():
         raise KeyboardInterrupt

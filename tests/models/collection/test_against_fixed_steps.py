@@ -14,6 +14,7 @@ def outcomes(owner, time_ns, place_um):
 
 
 @pytest.mark.parametrize("start_um", [(1.5, 1.0, 1.2), (0.15, 0.3, 0.3), (2.0, 1.1, 0.15)])
+@pytest.mark.slow
 def test_long_jumps_end_as_the_papers_walk_does(cell, start_um):
     """Each fate, the struck cell's share and three times, within four standard errors."""
     rng = np.random.default_rng(2)

@@ -14,6 +14,7 @@ BUDGETS = [(5, 0.0), (20, 0.0), (300, 0.0), (2000, 0.1)]
 
 
 @pytest.mark.parametrize("particle", ["heavy-ion", "neutron"])
+@pytest.mark.slow
 def test_interval_of_the_rate_covers_the_truth(particle, cosmic_rays, new_york):
     rng, is_ion, covered = np.random.default_rng(2024), particle == "heavy-ion", 0
     x = np.array([1, 2.5, 5, 10, 20, 35, 60.0] if is_ion else [3, 8, 14, 30, 60, 100, 200.0])
