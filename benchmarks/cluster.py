@@ -44,8 +44,8 @@ def run() -> None:
     run_s = timed(100, SMALL_RUNS, jobs=2)[1] / SMALL_RUNS
     batch_s = timed(4_000_000, 1, jobs=2)[1] / (4_000_000 / 32_768)
     row(
-        "The client's own work, with 328 rows stored for each run",
-        f"{run_s * 1e3:.2g} ms a run, {batch_s * 1e3:.2g} ms a batch",
+        "The client's own work, with some 400 rows stored for each run",
+        f"{run_s * 1e3:.0f} ms a run, {batch_s * 1e3:.0f} ms a batch",
         "",
         "",
     )

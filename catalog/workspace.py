@@ -19,6 +19,8 @@ from sercat.catalog.store.records import Record, Run, RunInput, StoredEstimate, 
 from sercat.catalog.store.transfer import fetch, insert, store_rows
 from sercat.models.errors import InputError
 
+_FEW_NAMES = 6
+
 
 @dataclass(frozen=True)
 class NewRun:
@@ -43,11 +45,18 @@ class Workspace:
     _records: list[Record] = field(default_factory=list)
     _loaded: dict[str, Dataset] = field(default_factory=dict)
     _stored_versions: dict[str, list[Version]] = field(default_factory=dict)
+    _stored_outputs: dict[str, list[Version]] = field(default_factory=dict)
 
     @cached_property
     def _stored_runs(self) -> set[str]:
         runs = self.database.query("SELECT run FROM run_records") if self.database.exists else []
         return {row["run"] for row in runs}
+
+    @cached_property
+    def _stored_names(self) -> set[str]:
+        """A sweep asks after a new name for each run, and opening the file for each would take most of its time."""
+        names = self.database.query("SELECT DISTINCT name FROM dataset_versions") if self.database.exists else []
+        return {row["name"] for row in names}
 
     def has_run(self, run: str) -> bool:
         return run in self.new_runs or run in self._stored_runs
@@ -56,16 +65,17 @@ class Workspace:
         """Oldest first. Those not yet stored have the version number 0."""
         new = [dataset.record for dataset in self.new_versions if dataset.name == name]
         if name not in self._stored_versions:
-            self._stored_versions[name] = datasets.stored_versions(self.database, name)
+            is_absent = len(self._stored_versions) > _FEW_NAMES and name not in self._stored_names
+            self._stored_versions[name] = [] if is_absent else datasets.stored_versions(self.database, name)
         return self._stored_versions[name] + new
 
     def made_by(self, run: str) -> list[Version]:
         """The outputs of a run, under all their names."""
         new = [dataset.record for dataset in self.new_versions if dataset.record.made_by == run]
-        if not self.database.exists:
-            return new
-        with self.database.reading() as connection:
-            return fetch(connection, Version, "made_by = ? ORDER BY created_at", run) + new
+        if run not in self._stored_outputs and self.database.exists:
+            with self.database.reading() as connection:
+                self._stored_outputs[run] = fetch(connection, Version, "made_by = ? ORDER BY created_at", run)
+        return self._stored_outputs.get(run, []) + new
 
     def load(self, record: Version) -> Dataset:
         if record.uid not in self._loaded:
@@ -135,4 +145,5 @@ class Workspace:
         if "_stored_runs" in vars(self):
             self._stored_runs.update(self.new_runs)
         self.new_versions, self.new_runs, self.new_originals = [], {}, {}
-        self._records, self._stored_versions = [], {}
+        self._records, self._stored_versions, self._stored_outputs = [], {}, {}
+        vars(self).pop("_stored_names", None)
