@@ -93,6 +93,14 @@ class Evidence:
             for text, some in concerned.items()
         ]
 
+    @property
+    def all_warnings(self) -> list[tuple[str, str]]:
+        """Those of the estimates, then those that are only the runs'."""
+        of_estimates = self.warnings(self.estimates)
+        of_runs = dict.fromkeys(text for run in self.runs for text in run["warnings"])
+        known = tuple(text for _, text in of_estimates)
+        return of_estimates + [("", text) for text in of_runs if not text.endswith(known)]
+
     def import_commands(self) -> list[str]:
         commands = []
         for version in self.versions.values():

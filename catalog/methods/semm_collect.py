@@ -27,8 +27,8 @@ from sercat.models.units import UM2_PER_CM2
 if TYPE_CHECKING:
     from sercat.models.collection.strikes import Beam, Film, OnChip
 
-ENERGY_GRID_MEV = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
-_PROTON_GRID_MEV = ENERGY_GRID_MEV[2:]
+ENERGY_GRID_MEV = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
+_PROTON_GRID_MEV = ENERGY_GRID_MEV[3:]
 _MOST_ROWS = limits.MAX_CELLS // 45  # so that a bundle can read them back
 
 
@@ -59,7 +59,7 @@ class SemmCollect(Method):
         10_000, ge=1, le=10**6, description="Alphas that reach the silicon, or nuclear reactions at each energy."
     )
     energy_MeV: tuple[Annotated[float, Field(ge=LOWEST_MEV, le=HIGHEST_MEV)], ...] = Field(
-        (), max_length=100, description="Of nucleons. May be repeated. By default from 2 (protons: 10) to 1000."
+        (), max_length=100, description="Of nucleons. May be repeated. By default from 1 (protons: 10) to 1000."
     )
     side: Side = Field("front", description="Where nucleons enter: the front is the first layer.")
     funnel: bool = Field(True, description="Whether the structure's funnels act.")

@@ -225,4 +225,7 @@ class SetMonteCarlo(Method):
         source = f"sercat's strikes on {self.netlist.name} with the {clock.label}"
         output = Output("sensitivity", self._table(tally, design, placement), source)
         estimates = self._estimates(tally, clock, design, placement.area_um2)
-        return Result(estimates, {"sensitivity": output}, clock.doubts + doubts)
+        doubts = clock.doubts + doubts
+        if self.spectrum:  # a rate takes them along into a device's report
+            estimates[1], doubts = replace(estimates[1], warnings=[*estimates[1].warnings, *doubts]), []
+        return Result(estimates, {"sensitivity": output}, doubts)

@@ -79,7 +79,7 @@ def test_the_study_takes_ones_own_files_and_the_report_says_what_is_left_out(cli
     )
     assert done.code == 0 and len(done.json["runs"]) == 15
     assert {run["parameters"].get("strikes") for run in catalog.sql("FROM runs")} == {None, 500}
-    assert "--set strikes=500" in (tmp_path / "s.html").read_text()
+    assert all(text in (tmp_path / "s.html").read_text() for text in ("--set strikes=500", "too few to rank"))
     catalog.report("run", done.json["runs"][-1], output="run.html")
     page = (tmp_path / "run.html").read_text()
     assert (
