@@ -20,6 +20,19 @@ from sercat.reports.scorecard import scorecard
 from sercat.reports.tables import MOST_ROWS, grid
 
 _MOST_DEVICE_REPORTS = 300
+_UNMATCHED = """
+    WITH rates AS (FROM estimate_records WHERE quantity IN ('rate', 'device_rate'))
+    SELECT o.device AS "Observation of", o.environment AS "Environment", o.dataset AS "Dataset", count(*) AS "Rows",
+        CASE
+            WHEN o.device NOT IN (SELECT device FROM rates WHERE device IS NOT NULL) THEN 'this device, so spelled'
+            WHEN NOT EXISTS (FROM rates r WHERE r.device = o.device AND r.environment = o.environment)
+                THEN 'this environment, so spelled'
+            ELSE 'this effect and these conditions, or per bit or device as it is'
+        END AS "No rate for"
+    FROM observations o JOIN datasets d ON d.name = o.dataset AND d.version = o.version AND d.newest
+    ANTI JOIN comparisons c ON c.dataset = o.dataset AND c.version = o.version AND c."row" = o."row"
+    GROUP BY o.device, o.environment, o.dataset ORDER BY ALL
+"""
 
 
 def _page(database: Database, index: Index, folder: str, most: int, links: Mapping[str, str]) -> Page:
@@ -30,7 +43,7 @@ def _page(database: Database, index: Index, folder: str, most: int, links: Mappi
     link = partial(index.link, folder=folder)
     cases = (
         {"Method": case["method"], "Device": link("device", case["device"]), "Observed in": case["environment"]}
-        | {name.capitalize(): case[name] for name in ("standing", "ratio", "estimates")}
+        | {name.capitalize(): case[name] for name in ("standing", "ratio", "estimates", "mechanism")}
         | {"marks": marks_of(case)}
         for case in card.cases
     )
@@ -53,6 +66,7 @@ def _page(database: Database, index: Index, folder: str, most: int, links: Mappi
         "card": card,
         "listings": {
             "Cases": grid(cases, most=most),
+            "Unmatched": grid(database.query(_UNMATCHED), most=most),
             "Studies": grid(studies, most=most),
             "Devices": grid(devices, most=most),
             "Datasets": index.versions_table(index.versions, folder, most),

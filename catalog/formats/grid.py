@@ -86,8 +86,8 @@ def _is_units_row(cells: list[str], header: list[str], kind: Kind) -> bool:
     scales = {cell for cell in cells if _SCALE.fullmatch(cell.strip()) and not cells[0].strip()}
     if len(cells) > len(header) or any(is_number(cell.strip()) and cell.strip() != "1" for cell in set(cells) - scales):
         return False
-    if "1" in map(str.strip, cells) and any(map(partial(_is_a_name, kind), cells, header)):
-        return False  # the 1 is then a value, and no sign of a pure number
+    if sum(map(partial(_is_a_name, kind), cells, header)) + ("1" in map(str.strip, cells)) > 2:
+        return False  # a row of data, whose only number is 1 or is missing
     return bool(scales) or any(
         re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell)
         or (not names_no_unit(cell) and any(spec.numeric and conversion(cell, spec.dimension) for spec in kind.fields))

@@ -7,6 +7,7 @@ import numpy as np
 
 from sercat.catalog.datasets import Dataset
 from sercat.catalog.kinds.table import Table
+from sercat.catalog.logic.designs import device_of
 from sercat.catalog.logic.rows import columns_of
 from sercat.catalog.results import Estimate, Subject
 from sercat.models.bpnn.judging import Score
@@ -64,11 +65,12 @@ def predictor_of(dataset: Dataset) -> Predictor:
     return Predictor(design, Network(mean, scale, highest, Weights(*matrices)))
 
 
-def was_trained_on(network: Dataset, netlist: Dataset, device: str) -> bool:
-    """By content; or by name, since another format of the same circuit has other content."""
-    circuits = network.table.records("circuit")
+def in_sample_marks(network: Dataset, netlist: Dataset) -> list[str]:
+    """By content; or by name, since another format of one circuit has other content. `estimates` reads the prefix."""
+    circuits, device = network.table.records("circuit"), device_of(netlist)
     names = [name.removesuffix("-netlist") for name in circuits.text("name").tolist()]
-    return netlist.record.sha256 in circuits.text("netlist_sha256").tolist() or device in names
+    was_seen = netlist.record.sha256 in circuits.text("netlist_sha256").tolist() or device in names
+    return [f"in-sample: the network was trained on {device}"] * was_seen
 
 
 def mean_precision(kind: str, tested_on: str, score: Score, subject: Subject, **details: object) -> Estimate:

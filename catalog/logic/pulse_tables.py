@@ -7,6 +7,8 @@ import numpy as np
 
 from sercat.models.errors import InputError
 
+_LETS_ALONG = 12
+
 
 def _row(text: str) -> tuple[float, float]:
     try:
@@ -30,4 +32,9 @@ def pulse_widths_ps(rows: Sequence[str], lets: Sequence[float]) -> dict[float, f
             f"--let {let:g} is outside the table of pulse widths, {min(table):g} to {max(table):g}. Give a table of"
             " your own, as --pulse LET=PS for each row"
         )
+    if (np.diff(list(table.values())) < 0).any():
+        raise InputError("--pulse gives a narrower pulse at a higher LET: write each row as LET=PS, and check it")
+    if not lets and (zeros := [let for let, width_ps in table.items() if width_ps == 0]):
+        # A fit through the rows alone may put the onset anywhere between two of them.
+        lets = [*table, *(float(f"{let:.3g}") for let in np.geomspace(zeros[-1], max(table), _LETS_ALONG)[1:-1])]
     return {let: float(np.interp(let, list(table), list(table.values()))) for let in sorted(set(lets or table))}

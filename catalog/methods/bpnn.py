@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _USUAL_INJECTIONS = 10**6
 _SIMULATED_A_GATE = (16, 4096)
-_UNFAMILIAR_SHARE, _GLITCH_SHARE = 0.1, 0.5
+_UNFAMILIAR_SHARE, _GLITCH_SHARE, _NARROWED_SHARE = 0.1, 0.5, 0.2
 
 
 class Bpnn(Method):
@@ -64,7 +64,7 @@ class Bpnn(Method):
         (), max_length=100, description="LET=PS, a row of your own table of widths. Repeat it; a width may be 0."
     )
     fluence: float | None = Field(
-        None, gt=0, description="Ions a cm2, for the counts; by default a million on the gates."
+        None, gt=0, description="Ions a cm2, for one draw of counts; by default a million on the gates."
     )
     clock_ps: ClockPs = None
     predictor: Literal["network", "product", "zero-delay", "simulator"] = Field(
@@ -97,14 +97,12 @@ class Bpnn(Method):
         ground = terrain.terrain_of(circuit, timing, stream(self.seed))
         return flow.predict(circuit.graph, ground, predictor, widths_ps, period_ps, progress.report)
 
-    def _is_in_sample(self) -> bool:
-        from sercat.catalog.logic.networks import was_trained_on
+    def _marks(self) -> list[str]:
+        from sercat.catalog.logic.networks import in_sample_marks
 
-        return self.network is not None and was_trained_on(self.network, self.netlist, device_of(self.netlist))
+        return in_sample_marks(self.network, self.netlist) if self.network else []
 
     def _doubts(self, response: "Response", width_at: dict[float, float], clock: Clock) -> Iterator[str]:
-        if self._is_in_sample():
-            yield f"in-sample: the network was trained on {device_of(self.netlist)}"
         if capped := [f"{let:g}" for let, width_ps in width_at.items() if width_ps > clock.period_ps]:
             yield f"at LET {listed(capped)} the pulse outlasts the clock's period, and Eq. 11 is capped at 1"
         if response.unfamiliar.sum() > _UNFAMILIAR_SHARE * response.upsets.sum():
@@ -114,10 +112,14 @@ class Bpnn(Method):
                 "many paths reconverge and cancel, and their glitches are beyond Eq. 11. The cross section can be"
                 " wrong by a factor of 3, most at low LET: check with --predictor simulator"
             )
+        is_narrowed = response.narrowed.sum(axis=1) > _NARROWED_SHARE * response.upsets.sum(axis=1)
+        if lets := [f"{let:g}" for let, flag in zip(width_at, is_narrowed, strict=True) if flag]:
+            yield (
+                f"at LET {listed(lets)}, slow gates narrow many pulses, which Eq. 11 leaves out. The cross section can"
+                " be several times too high there: use --predictor simulator"
+            )
         if self.predictor == "product" or (self.network and self.network.table.cell("design", 0) == "paper"):
             yield "the product rule and the paper's network can be wrong tenfold: the variant is far closer"
-        if self.predictor == "zero-delay":
-            yield "without delays, no pulse is filtered by a slow gate"
         if not self.pulse:
             yield "the pulse widths are the paper's, for 65 nm and from LET 15.2 up: give your own with --pulse"
         yield from caveats_of(self.network) if self.network else ()
@@ -126,10 +128,9 @@ class Bpnn(Method):
         self, response: "Response", width_at: dict[float, float], design: Design, clock: Clock, drawn: np.ndarray
     ) -> Iterator[Estimate]:
         subject, gates = Subject(device_of(self.netlist), "heavy-ion", "SET"), len(design.circuit.gates)
-        area_cm2 = design.gate_area_um2 / UM2_PER_CM2
+        area_cm2, marks = design.gate_area_um2 / UM2_PER_CM2, self._marks()
         shared = clock.details | {
             "predictor": self.predictor,
-            "in_sample": self._is_in_sample(),
             "gates": gates,
             "area_cm2": area_cm2,
         }
@@ -151,7 +152,14 @@ class Bpnn(Method):
             label, details = f"LET {let:g}, {clock.label}", shared | {"width_ps": width_ps}
             for quantity, value, unit in figures:
                 yield Estimate(
-                    subject, quantity, Interval(value), unit, label=label, let_MeV_cm2_mg=let, details=details
+                    subject,
+                    quantity,
+                    Interval(value),
+                    unit,
+                    label=label,
+                    let_MeV_cm2_mg=let,
+                    details=details,
+                    warnings=marks,
                 )
 
     def _rankings(self, response: "Response", lets: list[float], design: Design) -> Table:
@@ -183,13 +191,14 @@ class Bpnn(Method):
         response = self._response(design, timing, list(width_at.values()), clock, injections)
         drawn = np.array([[injections] * len(width_at), *draw_counts(response, injections, stream(self.seed, 1))])
         doubts = [*self._doubts(response, width_at, clock), *clock.doubts, *doubts]
-        caveats = "\n".join([f"computed for the logic alone, with the {clock.label}", *doubts])
+        caveats = "\n".join([f"computed for the logic alone, with the {clock.label}", *self._marks(), *doubts])
         device, side_um = device_of(self.netlist), (design.gate_area_um2 / len(design.circuit.gates)) ** 0.5
+        events = np.rint(response.failure.mean(axis=1) * _USUAL_INJECTIONS)  # expected, so that no chance shapes a fit
         counts = columns_of(
             "device particle effect let_MeV_cm2_mg fluence_per_cm2 events gate_side_um caveats",
             (
-                (device, "heavy-ion", "SET", let, injections / area_cm2, n, side_um, caveats)
-                for let, n in zip(width_at, drawn[1], strict=True)
+                (device, "heavy-ion", "SET", let, _USUAL_INJECTIONS / area_cm2, count, side_um, caveats)
+                for let, count in zip(width_at, events, strict=True)
             ),
         )
         source = f"Computed by sercat for {self.netlist.name} with the {clock.label}, with no beam"

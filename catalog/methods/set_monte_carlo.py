@@ -75,7 +75,7 @@ class SetMonteCarlo(Method):
     strike_probability: float | None = Field(
         None, gt=0, le=1, description="That a particle of the spectrum which crosses the die makes a strike."
     )
-    flux_above_MeV: float = Field(10.0, ge=0, description="The particles which that probability is for.")
+    min_energy_MeV: float = Field(10.0, ge=0, description="That probability is for the particles above this.")
     seed: Seed = 0
     confidence: Confidence = 0.95
 
@@ -100,9 +100,9 @@ class SetMonteCarlo(Method):
         return f"{self.placement.record.first_name}-errors", set()
 
     def _strikes_per_cm2_day(self, spectrum: Dataset) -> float:
-        flux_per_cm2_s = energy_spectrum(spectrum).flux_per_cm2_s(self.flux_above_MeV)
+        flux_per_cm2_s = energy_spectrum(spectrum).flux_per_cm2_s(self.min_energy_MeV)
         if flux_per_cm2_s <= 0:
-            raise InputError(f"{spectrum.name} has no flux above {self.flux_above_MeV:g} MeV: lower --flux-above-mev")
+            raise InputError(f"{spectrum.name} has no flux above {self.min_energy_MeV:g} MeV: lower --min-energy-mev")
         return flux_per_cm2_s * SECONDS_PER_DAY * (self.strike_probability or 0.0)
 
     def _shares(self, tally: "Tally") -> Iterator[tuple[str, int, int]]:
@@ -154,7 +154,7 @@ class SetMonteCarlo(Method):
             area.interval.scaled(self._strikes_per_cm2_day(self.spectrum)),
             confidence=self.confidence,
             label=f"{clock.label}, logic only",
-            details=details | {"strike_probability": self.strike_probability, "flux_above_MeV": self.flux_above_MeV},
+            details=details | {"strike_probability": self.strike_probability, "min_energy_MeV": self.min_energy_MeV},
             warnings=[
                 "leaves out direct upsets of flip-flops, and is in proportion to the stated probability of a strike,"
                 f" {self.strike_probability:g}, whose error is not in the interval"

@@ -16,7 +16,7 @@ from sercat.catalog.logic import ngspice, spice_results
 from sercat.catalog.logic.designs import circuit_and_doubts, device_of
 from sercat.catalog.logic.options import OwnCells
 from sercat.catalog.logic.rows import columns_of
-from sercat.catalog.method import Confidence, Input, Method, Seed
+from sercat.catalog.method import Confidence, Input, Method, Seed, option_name
 from sercat.catalog.results import Estimate, Output, Result, Subject
 from sercat.catalog.workspace import Workspace
 from sercat.models.batches import stream
@@ -48,10 +48,10 @@ class SpiceCheck(Method):
         "A strike is a double-exponential current at a gate's output, which does not depend on the node's voltage.",
         "The gate-level simulator's delays, pulse widths and latching window are measured on single gates and on one"
         " flip-flop with the same transistors, and never on the circuit.",
-        "Strikes are aimed so that many latch. The share that does is no error rate.",
+        "On a circuit, strikes are aimed so that many latch. The share that does is no error rate.",
     )
     headline = ("agreement", "mean_precision", "critical_charge")
-    scope = "Both sides are simulations, with the same transistors."
+    scope = "These are simulations, and no measurement."
     yields = ("spice",)
     tolerance = 1e-3
 
@@ -88,6 +88,9 @@ class SpiceCheck(Method):
             raise ValueError("--fall-ps must be longer than --rise-ps")
         if len(self.temperature_C) > 1 if self.netlist else self.network:
             raise ValueError("several --temperature-c are for --gate, and --network is for --netlist")
+        unused = ["load_fF"] if self.netlist else ["strikes", "label_gates"]
+        for name in (name for name in unused if getattr(self, name) != type(self).model_fields[name].default):
+            raise ValueError(f"{option_name(name)} does not apply to {'--netlist' if self.netlist else '--gate'}")
         return self
 
     @property
@@ -168,12 +171,12 @@ class SpiceCheck(Method):
         if not found.share.size:
             raise InputError("none of the labelled gates reaches a flip-flop or an output: raise --label-gates")
         score = Score.of(class_of(found.share), predictor.classes(found.pairs, found.width_ps))
-        in_sample = self.netlist is not None and networks.was_trained_on(network, self.netlist, str(subject.device))
+        marks = networks.in_sample_marks(network, self.netlist) if self.netlist else []
         for estimate in (
             networks.mean_precision(predictor.kind, "SPICE", score, subject),
             *networks.by_class(predictor.kind, "SPICE", score, subject),
         ):
-            yield replace(estimate, details={**estimate.details, "in_sample": in_sample})
+            yield replace(estimate, warnings=marks)
         if circuit.variables > _LABEL_BITS:
             result.warnings.append(
                 f"each label from SPICE rests on {2**_LABEL_BITS} vectors, and their noise lowers the precision"

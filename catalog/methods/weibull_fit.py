@@ -46,6 +46,19 @@ def _shape_warnings(fit: model.WeibullFit, runs: BeamRuns, unit: str) -> list[st
     return warnings
 
 
+def _with_open_onset(fit: model.WeibullFit, runs: BeamRuns, warnings: list[str]) -> tuple[model.WeibullFit, list[str]]:
+    """Counts that were computed for logic say only that the onset lies between two of their LETs."""
+    seen = runs.sigma_cm2 > 0
+    lowest = float(runs.x[runs.x < (first := runs.x[seen].min())].max(initial=0.0))
+    region = np.vstack([fit.region, curves_over_all_onsets(runs.x[seen], runs.sigma_cm2[seen], lowest)])
+    open_onset = (
+        f"the computed pulses start at LET {first:g}, and leave the onset open. So the rate is a range, which spans"
+        f" the onsets from {lowest:g} to {first:g}, and its central value means little. A table of widths that"
+        " reaches 0, with LETs all along it, narrows the range"
+    )
+    return replace(fit, region=region), [open_onset] * bool(first > 2 * lowest) + warnings
+
+
 class WeibullFit(CurveFit):
     """A four-parameter Weibull curve for each device and set of conditions, by Poisson maximum likelihood."""
 
@@ -76,15 +89,8 @@ class WeibullFit(CurveFit):
             fit = model.fit_weibull(runs.x, runs.events, runs.exposure_per_cm2, runs.fluence_error, **settings)
         else:
             fit = model.fit_weibull_to_cross_sections(runs.x, runs.sigma_cm2, relative_error, **settings)
-        if not (runs.first("gate_side_um") and (runs.sigma_cm2 > 0).all()):
-            return fit, _shape_warnings(fit, runs, runs.x_unit)
-        open_onset = (
-            f"the widths of the pulses start at LET {runs.x.min():g}, and leave the onset open. So the rate is a"
-            f" range, which spans the onsets from 0 to {runs.x.min():g}, and its central value means little. A table"
-            " of widths that reaches 0 closes it"
-        )
-        region = np.vstack([fit.region, curves_over_all_onsets(runs.x, runs.sigma_cm2)])
-        return replace(fit, region=region), [open_onset, *_shape_warnings(fit, runs, runs.x_unit)]
+        warnings = _shape_warnings(fit, runs, runs.x_unit)
+        return _with_open_onset(fit, runs, warnings) if runs.first("gate_side_um") else (fit, warnings)
 
     def quantities(self, curves: Floats, runs: BeamRuns) -> dict[tuple[str, str], Floats]:
         names = [("sigma_sat", runs.sigma_unit), ("onset", runs.x_unit), ("width", runs.x_unit), ("shape", "1")]

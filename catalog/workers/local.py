@@ -5,6 +5,8 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -17,9 +19,15 @@ from sercat.models.errors import CatalogError, SercatError
 _TRIES = 3
 
 
+def _end_with(client: int) -> None:
+    while os.getppid() == client:
+        time.sleep(0.5)
+    os._exit(1)
+
+
 def _serve() -> None:
-    """It ends with its input, and so with its client. Ctrl-C is the client's to handle."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, and the client tells of that
+    threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
     answers, work = os.fdopen(os.dup(sys.stdout.fileno()), "wb"), b""
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints must not pass for an answer
     while True:

@@ -29,6 +29,7 @@ class Response(NamedTuple):
     upsets: Floats
     unfamiliar: Floats  # how much of `upsets` comes from inputs beyond those of training
     glitches: Floats  # the most that paths which cancel each other could add to it, at one full pulse each
+    narrowed: Floats  # how much of it passes a gate so slow that the pulse shrinks
 
 
 def _for_width(graph: Graph, predictor: Predictor, pairs: Pairs, width_ps: float, clock_ps: float) -> Floats:
@@ -47,8 +48,10 @@ def _for_width(graph: Graph, predictor: Predictor, pairs: Pairs, width_ps: float
         is_beyond = predictor.network.is_unfamiliar(inputs_for(predictor.kind, pairs, width_ps))
         unfamiliar = summed(arrives * ends * is_beyond) * capture
     glitches = summed((pairs.facts[:, paths.MAY_REACH] - pairs.facts[:, paths.REACH]) * ends) * capture
+    narrowed = summed(arrives * ends * (2 * pairs.facts[:, paths.SLOWEST_PS] > width_ps)) * capture
+    doubtful = [unfamiliar, glitches, narrowed]
     if not predictor.knows_vectors:  # as in the paper, every flip-flop draws by itself
-        return np.array([union(arrives), union(1 - (1 - capture * arrives) ** ends), upsets, unfamiliar, glitches])
+        return np.array([union(arrives), union(1 - (1 - capture * arrives) ** ends), upsets, *doubtful])
     # The vectors tell how far the nets fail together. What the network adds or takes is scaled onto that.
     total = np.maximum(summed(arrives), 1e-300)
     reached = pairs.any_reach[starts] * union(arrives) / np.maximum(union(pairs.facts[:, paths.REACH]), 1e-300)
@@ -58,7 +61,7 @@ def _for_width(graph: Graph, predictor: Predictor, pairs: Pairs, width_ps: float
     variance = np.maximum(summed(arrives * delay_ps**2) / total - (summed(arrives * delay_ps) / total) ** 2, 0)
     span_ps = np.sqrt(12 * variance) * (nets - 1) / (nets + 1)
     failure = reached * np.minimum(1 - (1 - capture) ** nets, capture + span_ps / clock_ps)
-    return np.array([reached, failure, upsets, unfamiliar, glitches])
+    return np.array([reached, failure, upsets, *doubtful])
 
 
 def response_of(

@@ -27,7 +27,8 @@ SELECT
     e.run || '-' || e.number AS estimate, e.run, r.method,
     e.* EXCLUDE (run, number, warnings, rows_read, output_role, output_row),
     e.warnings::VARCHAR[] AS warnings, r.synthetic, r.second_hand, r.retracted, r.stale, e.number,
-    coalesce((e.details ->> 'in_sample')::BOOLEAN, false) AS in_sample
+    -- As a warning, this passes from a network's run through its counts and their fit to a rate.
+    contains(e.warnings::VARCHAR, '"in-sample: ') AS in_sample
 FROM estimate_records e JOIN runs r USING (run);
 COMMENT ON VIEW estimates IS 'One row a number that a run gave. A rate is in 1/bit/day, a device_rate in 1/day';
 

@@ -15,9 +15,9 @@ COUNTS = "device,particle,energy_MeV,fluence_per_cm2,events,bits\n" + "".join(
 )
 
 
-def observations(ratios):
-    rows = (f"{device},lab,{24e-9 / ratio:.15g},1/bit/day\n" for device, ratio in ratios.items())
-    return "device,environment,rate,unit\n" + "".join(rows)
+def observations(ratios, particle="alpha"):
+    rows = (f"{device},{particle},lab,{24e-9 / ratio:.15g},1/bit/day\n" for device, ratio in ratios.items())
+    return "device,particle,environment,rate,unit\n" + "".join(rows)
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +28,7 @@ def filled(tmp_path_factory):
         "field": (observations({"A": 0.5, "B": 1.5, "C": 12}), "measured"),
         "copy": (observations({"A": 0.5}), "measured"),
         "other-tool": (observations({"D": 1}), "computed"),
+        "all-causes": (observations({"D": 0.1, "Z": 1}, particle=""), "measured"),
         "made-up": (observations({"E": 1}), "synthetic"),
     }
     for name, (text, origin) in files.items():
@@ -55,6 +56,7 @@ def test_the_score_counts_each_true_observation_once_and_never_the_best_try(fill
         ("flux-rate", "scored"): 3,
         ("flux-rate", "calculation"): 1,
         ("flux-rate", "synthetic"): 1,
+        ("flux-rate", "partial"): 1,
         ("irpp", "scored"): 0,
     }
     assert {key: row["cases"] for key, row in rows.items()} == cases
@@ -99,11 +101,12 @@ def column(page, section, number):
 def test_it_opens_with_the_scorecard(page):
     assert page.locator("h2").first.inner_text() == "Scorecard"
     assert page.locator("#scorecard img").evaluate("picture => picture.naturalWidth") > 0
+    assert column(page, "unmatched", 1) == ["Z"] and column(page, "unmatched", 5) == ["this device, so spelled"]
     assert "Nothing to be scored on: irpp" in page.locator("#scorecard").inner_text()
 
 
 def test_sorting_and_search(page):
-    for expected in (["0.5", "1", "1", "1.5", "12"], ["12", "1.5", "1", "1", "0.5"]):
+    for expected in (["0.1", "0.5", "1", "1", "1.5", "12"], ["12", "1.5", "1", "1", "0.5", "0.1"]):
         page.locator("#cases").get_by_role("button", name="Ratio").click()
         assert column(page, "cases", 5) == expected
     page.get_by_label("Search devices").fill("co/#1 SCRIPT")

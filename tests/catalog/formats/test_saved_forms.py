@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+from sercat import InputError
+
 CLEAN = {
     "counts": "device,particle,let_MeV_cm2_mg,fluence_per_cm2,events,bits,operator\n"
     "A,heavy-ion,2.8,12000000,0,4096,Zoë\nA,heavy-ion,32.125,550000,153,4096,Al\n",
@@ -209,3 +211,5 @@ def test_a_merged_cell_holds_for_each_of_its_rows(read, workbook):
 def test_a_first_row_whose_only_number_is_1_is_no_row_of_units(read):
     file = read("device,environment,rate,unit\nA,geo,1,1/day\nB,geo,2,1/day\n", "observations")
     assert file.table.numbers("rate").tolist() == [1, 2]
+    with pytest.raises(InputError, match="events"):
+        read("device,environment,rate,unit\nA,geo,,1/day\nB,geo,2,1/day\n", "observations")

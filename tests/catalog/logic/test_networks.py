@@ -79,8 +79,10 @@ def test_cross_sections_are_for_gates_and_circuits(catalog):
 def test_a_training_circuit_is_in_sample_and_long_pulses_are_capped(catalog):
     answer = catalog.run("bpnn", netlist="alu-8", network="net", clock_ps=400)
     assert (
-        all(e["in_sample"] for e in answer["estimates"]) and "at LET 99.8 the pulse outlasts" in answer["warnings"][1]
+        all(e["in_sample"] for e in answer["estimates"]) and "at LET 99.8 the pulse outlasts" in answer["warnings"][0]
     )
+    fit = catalog.run("weibull-fit", counts=answer["outputs"]["counts"])["outputs"]["fits"]
+    assert catalog.run("irpp", fits=fit, spectrum="geo-solar-min")["estimates"][0]["in_sample"]
     area_cm2 = answer["estimates"][0]["details"]["area_cm2"]
     assert of(answer, "cross_section")[0]["value"] == pytest.approx(area_cm2 * answer["estimates"][0]["value"])
 
@@ -108,6 +110,10 @@ def test_a_rate_in_orbit_is_a_range_until_the_onset_is_known(catalog):
     assert narrow["upper"] < wide["upper"] / wide["lower"] / 5 * narrow["lower"] and not any(
         "onset open" in text for text in closed["warnings"]
     )
+    assert rate(fluence=1e7)["estimates"][0]["value"] == wide["value"]  # a few ions leave chance zeros
+    assert any("slow gates narrow many pulses" in text for text in closed["warnings"])
+    sparse = rate(pulse=["2=0", "5=70", "15=150", "40=300", "100=400"], let=[2, 15, 40, 100])["estimates"][0]
+    assert sparse["lower"] < narrow["value"] < sparse["upper"]
     behind = catalog.sql(f"SELECT dataset FROM calibrations WHERE run = '{open_['run']}'")
     assert {"alu-8", "counter-16", "net", "adder-16"} <= {row["dataset"] for row in behind}
 
