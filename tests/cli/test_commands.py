@@ -99,6 +99,7 @@ def test_the_shell_completes_commands_and_methods(start):
         assert start(env=os.environ | asked).communicate()[0].split() == [expected]
 
 
+@pytest.mark.slow
 def test_without_pango_html_works_and_pdf_says_what_to_install(start, tmp_path):
     script = """
 import cffi, sercat.__main__

@@ -52,6 +52,7 @@ def test_chinese_and_japanese_names_print_or_the_font_is_named(catalog, named):
     assert "fonts-wqy-microhei" in notes[0]
 
 
+@pytest.mark.slow
 def test_the_commands_in_a_report_give_the_same_runs(catalog, files, cli, tmp_path):
     result = catalog.qualify("ions.csv", "orbit.csv", "r.html", set={"lot": "A 7"}, fluence_error_percent=5)
     for command in re.findall("<pre>(.*?)</pre>", (tmp_path / "r.html").read_text()):

@@ -42,6 +42,7 @@ def read(path):
     return netlist_of(importing.parse("netlist", path.read_bytes(), path.name, ReadOptions()).table)
 
 
+@pytest.mark.slow
 def test_every_bench_file_has_its_counts(shared, circuits):
     expected = {row["circuit"]: row for row in checks(shared, "bench_counts.csv")}
     for path in circuits.glob("bench/*/*"):

@@ -97,6 +97,7 @@ def test_glitches_are_warned_of_and_without_them_the_simulator_agrees(catalog):
     assert of(plain, "cross_section")[0]["value"] == pytest.approx(of(simulated, "cross_section")[0]["value"], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_rate_in_orbit_is_a_range_until_the_onset_is_known(catalog):
     def rate(**options):
         counts = catalog.run("bpnn", netlist="adder-16", network="net", clock_ps=2000, **options)["outputs"]["counts"]

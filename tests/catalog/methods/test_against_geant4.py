@@ -28,6 +28,7 @@ def ratios(shared, catalog):
     return ratios
 
 
+@pytest.mark.slow
 def test_our_events_are_within_a_factor_of_2(catalog, ratios):
     catalog.run("neutron-response", structure="silicon-cube-1um", energy_mev=ENERGIES_MEV, histories=30_000)
     assert any(np.abs(np.log2(ratios(cascade))).max() < 1 for cascade in ("bert", "bic"))

@@ -80,6 +80,7 @@ def test_killed_at_every_step_leaves_all_or_nothing(catalog, files, start, tmp_p
     assert Catalog("5.duckdb").import_("counts", "protons.csv")["ref"] == "protons@1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT])
 def test_stopped_while_writing(catalog, files, write, start, sent):
     catalog.import_("counts", "ions.csv")
@@ -106,6 +107,7 @@ def test_eight_writers_at_once_all_succeed(catalog, write, start):
     assert stored == [{"v": list(range(1, 9)), "r": list(range(1, 9))}]
 
 
+@pytest.mark.slow
 def test_a_lock_held_elsewhere(catalog, files, start, cli, monkeypatch):
     catalog.import_("counts", "ions.csv")
     holder = start(script=HOLD_THE_LOCK, stdin=-1)
@@ -122,6 +124,7 @@ def test_a_lock_held_elsewhere(catalog, files, start, cli, monkeypatch):
     assert waiting.wait() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [("import", "counts", "big.csv"), ("report", "catalog", "-o", "old.html")])
 def test_a_full_disk_changes_nothing(catalog, files, write, start, tmp_path, command):
     catalog.import_("counts", "ions.csv")

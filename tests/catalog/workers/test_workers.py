@@ -118,6 +118,7 @@ def after_some_batches(monkeypatch, act):
     return acted
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bits_though_a_worker_is_killed(cluster, study, serial, catalog, monkeypatch):
     workers = [cluster.worker(), cluster.worker()]
     acted = after_some_batches(monkeypatch, workers[0].kill)

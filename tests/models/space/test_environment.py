@@ -21,6 +21,7 @@ def test_cosmic_rays_by_orbit_and_solar_cycle():
     assert np.all(ions_above("geo", 130) < ions_above("geo")) and np.all(ions_above("iss", 130) < ions_above("iss"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["trapped", "solar"])
 def test_thicker_shielding_never_raises_a_proton_rate(source):
     orbit, event = Orbit.named("iss"), solar_protons.event("october-1989")
