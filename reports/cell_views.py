@@ -14,7 +14,7 @@ from sercat.models.collection.emitters import Body
 from sercat.reports.figures import COLOURS, HALF_WIDTH_IN, add_legend, lines_plot, new_drawing, plain_label
 
 Outline = Sequence[tuple[float, float]]
-_HATCHES = ("////", "\\\\\\\\", "....", "xxxx", "----", "||||", "oo")
+_HATCHES = ("...", "////", "\\\\\\\\", "----", "||||", "xxx", "oo")
 _MOST_IN_LEGEND = 12
 _MOST_COPIES_DRAWN = 400
 
@@ -83,15 +83,17 @@ def _view(shapes: list[_Shape], edge_um: list[float] | None, across: int | None,
         for label, *outline in outlines:
             index = labels.index(str(label))
             colour = COLOURS[index % len(COLOURS)]
-            patch = Polygon(
+            # Two patches, since SVG would fade the hatching with the tint, and in grey only the hatching tells.
+            axes.add_patch(Polygon(np.array(outline), facecolor=(colour, 0.1)))
+            hatched = Polygon(
                 np.array(outline),
-                facecolor=(colour, 0.15),
+                fill=False,
                 edgecolor=colour,
                 hatch=_HATCHES[index % len(_HATCHES)],
-                hatch_linewidth=0.3,
+                hatch_linewidth=0.4,
                 label="" if label in named else plain_label(label, 22).lstrip("_"),
             )
-            axes.add_patch(patch)
+            axes.add_patch(hatched)
             named.add(str(label))
         if edge_um and across is None:
             axes.add_patch(Polygon(rectangle((0, edge_um[0]), (0, edge_um[1])), fill=False, linestyle="--"))

@@ -41,18 +41,18 @@ def _load_seeds(database: Database) -> None:
 
 
 @contextmanager
-def _logic_studies_ahead(database: Database) -> Iterator[Callable[[], object]]:
-    """Most of a first demo goes into compiling, on one core. So a second process does these studies meanwhile, and
-    this one then finds their runs stored. Gives the way to wait for it."""
+def _logic_studies_ahead(database: Database) -> Iterator[Callable[[], bool]]:
+    """Most of a first demo goes into compiling, on one core. So a second process does these studies meanwhile.
+    Gives the way to wait for it, which tells whether they are done."""
     if thread_count() == 1:
-        yield lambda: None
+        yield lambda: False
         return
     script = f"import sys; sys.path[:] = {sys.path!r}; import sercat; catalog = sercat.Catalog(sys.argv[1])\n"
     script += "for name in sys.argv[2:]: catalog.study(name, quick=True)"
     # Whatever goes wrong there happens here again, and is told then.
     with subprocess.Popen([sys.executable, "-c", script, database.path, *_AHEAD], stderr=subprocess.DEVNULL) as helper:
         try:
-            yield helper.wait
+            yield lambda: helper.wait() == 0
         finally:
             helper.kill()
 
@@ -82,14 +82,13 @@ def demo(database: Database, out: Path) -> Row:
 
     begin(1, "Seeds")
     _load_seeds(database)
-    with _logic_studies_ahead(database) as wait:
+    with _logic_studies_ahead(database) as were_done:
         begin(2, "Qualification of two devices")
         links = _qualify(database, out)
         for stage, name in enumerate(sorted(names, key=_AHEAD.__contains__), 3):
             begin(stage, f"Study {name}")
-            if name in _AHEAD:
-                wait()
-            verbs.study(database, name, None, quick=True)
+            if not (name in _AHEAD and were_done()):
+                verbs.study(database, name, None, quick=True)
     begin(len(names) + 3, "Reports")
     warnings = front_page.write(database, index, links)["warnings"]
     files = [*links.values(), *(f"index-pages/{page_name('study', name)}" for name in names)]
