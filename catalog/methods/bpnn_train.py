@@ -109,7 +109,7 @@ class BpnnTrain(Method):
         if counts.sum() < self.samples:
             yield f"these circuits gave only {counts.sum():,} of the {self.samples:,} samples: add larger ones"
         if rare := [f"{(number + 1) / 10:g}" for number in np.flatnonzero(counts < _FEW_SAMPLES)]:
-            yield f"the class {listed(rare, 10)} has under {_FEW_SAMPLES} samples, too few to learn or to judge"
+            yield f"under {_FEW_SAMPLES} samples, too few to learn or to judge, fell in class {listed(rare, 10)}"
         if not unseen:
             yield "no circuit was left out, so nothing shows how it does on others: give --netlist twice or more"
         tested_on = UNSEEN if unseen else HELD_OUT

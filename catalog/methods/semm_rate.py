@@ -47,6 +47,8 @@ class SemmRate(Method):
         "With a tolerance, values are means over chips. Intervals hold the error of sampling, not that of the model,"
         " the structure or the emissions.",
     )
+    headline = ("rate", "device_rate")
+    scope = "The intervals hold only the error of sampling."
     yields = ("response", "curve")
     tolerance = 1e-6
 

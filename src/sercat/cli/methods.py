@@ -13,11 +13,24 @@ from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
 _NAME = Annotated[str | None, typer.Option("--name", help="The name of the dataset that it yields.")]
 
 
+def _plain(annotation: Any) -> Any:
+    return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+
+
+def _placeholder(annotation: Any) -> str:
+    """As typer shows those of the other commands."""
+    if get_origin(annotation) is tuple:
+        return _placeholder(_plain(get_args(annotation)[0]))
+    if get_origin(annotation) is Literal:
+        return "|".join(get_args(annotation))
+    return {float: "<float>", int: "<int>"}.get(annotation, "<str>")
+
+
 def _option(flag: str, field: Any, dataset_kind: str | None, is_needed: bool) -> Any:
     """Values reach the method as text, so that it checks them the same way for Python, studies and the shell."""
     annotation = field.annotation
     choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    types = [get_args(t)[0] if get_origin(t) is Annotated else t for t in choices if t is not NoneType]
+    types = [_plain(t) for t in choices if t is not NoneType]
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     notes = [f"A {dataset_kind} dataset, seed or file."] * bool(dataset_kind) + ["[required]"] * is_needed
     default = ", ".join(map(str, default)) or None if isinstance(default, tuple) else default
@@ -28,12 +41,8 @@ def _option(flag: str, field: Any, dataset_kind: str | None, is_needed: bool) ->
             bool | None, typer.Option(f"{flag}/--no-{flag[2:]}" if default else flag, help=text, show_default=False)
         ]
     repeats = get_origin(types[0]) is tuple
-    words = {float: "NUMBER", int: "INTEGER"}
-    shapes = (
-        "|".join(get_args(t)) if get_origin(t) is Literal else words.get(get_args(t)[0] if repeats else t, "TEXT")
-        for t in types
-    )
-    option = typer.Option(flag, metavar="REF" if dataset_kind else "|".join(shapes), help=text, show_default=False)
+    metavar = "REF" if dataset_kind else "|".join(map(_placeholder, types))
+    option = typer.Option(flag, metavar=metavar, help=text, show_default=False)
     return Annotated[list[str] | None, option] if repeats else Annotated[str | None, option]
 
 

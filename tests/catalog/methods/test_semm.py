@@ -71,6 +71,7 @@ def test_a_budget_adds_up_and_is_judged(catalog, cli, tmp_path):
     catalog.report("run", failed.json["run"], output="run.html")
     page = (tmp_path / "run.html").read_text()
     assert all(text in page for text in ("status fail", "Failure curve", "Waveforms", "Alpha sources", "FIT/Mbit"))
+    assert page.count('class="verdict"') == 1
 
 
 def test_the_cosmic_rate_is_that_of_its_response_and_the_beam_rate_its_cross_section(catalog, write):
