@@ -43,6 +43,7 @@ def test_a_pdf_takes_in_no_local_file(files):
     assert b"EmbeddedFile" not in pdf and b"ions.csv" not in pdf
 
 
+@pytest.mark.slow
 def test_chinese_and_japanese_names_print_or_the_font_is_named(catalog, named):
     result = catalog.qualify(named("存储器メモリ"), "jesd89", "r.pdf")
     printed = "存储器メモリ" in pypdf.PdfReader("r.pdf").pages[0].extract_text()

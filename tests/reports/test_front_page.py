@@ -98,6 +98,7 @@ def column(page, section, number):
     return page.locator(f"#{section} tbody tr:visible td:nth-child({number})").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_it_opens_with_the_scorecard(page):
     assert page.locator("h2").first.inner_text() == "Scorecard"
     assert page.locator("#scorecard img").evaluate("picture => picture.naturalWidth") > 0
@@ -105,6 +106,7 @@ def test_it_opens_with_the_scorecard(page):
     assert "Nothing to be scored on: irpp" in page.locator("#scorecard").inner_text()
 
 
+@pytest.mark.slow
 def test_sorting_and_search(page):
     for expected in (["0.1", "0.5", "1", "1", "1.5", "12"], ["12", "1.5", "1", "1", "0.5", "0.1"]):
         page.locator("#cases").get_by_role("button", name="Ratio").click()
@@ -134,6 +136,7 @@ def test_every_row_links_to_its_page_and_back(page):
     assert len(seen) > 20
 
 
+@pytest.mark.slow
 def test_a_narrow_window_scrolls_only_its_tables(page):
     page.set_viewport_size({"width": 360, "height": 700})
     for section in ("devices", "studies", "datasets", "runs"):

@@ -69,6 +69,7 @@ def test_one_broad_beam_is_judged_by_fold_only_if_it_is_like_the_site(catalog, w
     assert catalog.qualify(runs, "jesd89", "r.html")["verdicts"][0]["methods"] == [method]
 
 
+@pytest.mark.slow
 def test_many_devices_with_upper_limits(catalog, files):
     result = catalog.qualify("elmb-protons", "belt.csv", "elmb.pdf", limit="1e-6 /bit/day")
     assert len(result["verdicts"]) == 11 and result["status"] == "fail"
@@ -98,6 +99,7 @@ def test_a_refusal_stores_nothing(catalog, files, options, message):
     assert not catalog.path.exists()
 
 
+@pytest.mark.slow
 def test_files_of_one_name_in_two_folders_each_get_a_verdict(catalog, files, write, tmp_path):
     for folder, flux in (("geo", "0.003"), ("leo", "0.0003")):
         (tmp_path / folder).mkdir()
@@ -108,6 +110,7 @@ def test_files_of_one_name_in_two_folders_each_get_a_verdict(catalog, files, wri
     assert catalog.stale() == {"runs": []}
 
 
+@pytest.mark.slow
 def test_after_a_correction_and_a_rerun_the_device_report_agrees_with_qualify(catalog, files, write):
     runs = files["ions.csv"].read_text()
     catalog.qualify(write("runs.csv", runs.replace(",1000000\n", ",100000\n")), "orbit.csv", "r.html")

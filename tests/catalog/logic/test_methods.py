@@ -65,6 +65,7 @@ def test_a_wide_gate_is_one_gate(catalog, write):
     assert by_quantity(catalog.run("set-monte-carlo", netlist="wide", strikes=5000))["logical_masking"]["value"] is None
 
 
+@pytest.mark.slow
 def test_the_study_takes_ones_own_files_and_the_report_says_what_is_left_out(cli, write, tmp_path, catalog):
     done = cli(
         "study",

@@ -29,6 +29,7 @@ def of(answer, quantity):
     return [estimate for estimate in answer["estimates"] if estimate["quantity"] == quantity]
 
 
+@pytest.mark.slow
 def test_training_is_judged_stored_and_repeatable(catalog, trained, monkeypatch, tmp_path):
     precision = {e["label"]: e["value"] for e in of(trained[1], "mean_precision")}
     assert precision["variant, unseen circuits"] > precision["paper, unseen circuits"]
@@ -155,6 +156,7 @@ def test_names_never_reach_the_deck_and_a_network_is_scored(catalog, write):
 
 
 @needs_ngspice
+@pytest.mark.slow
 def test_one_gate(catalog, freepdk45):
     """Once the current has decayed below the gate's drive the pulse ends, so doubling the charge adds 50 ps x ln 2."""
     options = {

@@ -57,6 +57,7 @@ def test_probabilities_are_those_that_sql_counts(catalog):
     assert any("packets are large" in text for text in answer["warnings"])
 
 
+@pytest.mark.slow
 def test_a_budget_adds_up_and_is_judged(catalog, cli, tmp_path):
     words = [word for name in ("aluminium", "solder", "ceramic", "cosmic") for word in ("--strikes", name)]
     words = ["run", "semm-rate", *words, "--spectrum", "jesd89", "--qcrit-fc", 25, "--json", "--limit"]

@@ -63,6 +63,7 @@ def test_upper_bound_for_protons_by_hand(catalog, write, files):
     assert limit["upper"] == pytest.approx((LIMIT / 2e10 * 49.9 + LIMIT / 1e10 * 99.5) * 86400, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_upper_bound_for_ions_holds_for_curves_that_could_have_hidden(catalog, write):
     def bound(let, fluence=1e7):
         runs = write(f"{let}-{fluence:g}.csv", f"device,particle,let,fluence,events,bits\nA,ion,{let},{fluence},0,1")
@@ -127,6 +128,7 @@ def test_leaving_a_device_out_is_worse_than_in_sample(catalog):
     assert "stands in for unstated-orbit" in str(run["warnings"])
 
 
+@pytest.mark.slow
 def test_mission_adds_up_phases_parts_and_mechanisms(catalog, write, cli, tmp_path):
     fits = write("fits.csv", FITS + "A,ion,1e-7,3,20,1.5,1000\nA,p,1e-13,10,20,1,1000")
     catalog.run("solar-protons", orbit="geo", name="flare")
@@ -165,6 +167,7 @@ def test_mission_refusals(catalog, options, message):
         catalog.run("mission", **{"fits": "geng-table-1"} | options)
 
 
+@pytest.mark.slow
 def test_study_reproduces_the_papers_own_statistics(catalog, tmp_path):
     catalog.study("geng-rpp", "g.html")
     text = " ".join(

@@ -28,6 +28,7 @@ def test_the_geo_seeds_are_what_the_model_gives(catalog, solar):
         assert seed == pytest.approx(computed, rel=1e-4, abs=0)
 
 
+@pytest.mark.slow
 def test_without_aep8_a_warning_follows_every_rate(catalog, files, monkeypatch):
     with monkeypatch.context() as bare:
         bare.setitem(sys.modules, "aep8", None)

@@ -49,6 +49,7 @@ def test_a_count_that_no_charge_explains_is_refused(new_york, measured_cm2):
         one_shot(response, line_at(14), Interval(measured_cm2), response.flux_of(new_york))
 
 
+@pytest.mark.slow
 def test_the_interval_holds_the_truth_under_all_three_errors(new_york):
     exact, rng = response_of(FORMS["coupled"], np.geomspace(0.1, 100, 31)), np.random.default_rng(0)
     site, beam, truth = exact.flux_of(new_york), line_at(ENERGIES[40]), 15  # the index of the true charge
