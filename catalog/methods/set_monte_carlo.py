@@ -120,7 +120,10 @@ class SetMonteCarlo(Method):
         yield "single_error_probability", single[ERROR], single.sum()
         yield "multiple_error_probability", multiple[ERROR], multiple.sum()
 
-    def _estimates(self, tally: "Tally", clock: Clock, design: Design, die_um2: float) -> list[Estimate]:
+    def _estimates(
+        self, tally: "Tally", clock: Clock, design: Design, die_um2: float, doubts: list[str]
+    ) -> list[Estimate]:
+        """A rate carries the doubts, and so takes them along into a device's report."""
         subject = Subject(
             device_of(self.netlist), effect="SET", temperature_C=None if self.pulse_ps else self.temperature_C
         )
@@ -160,7 +163,8 @@ class SetMonteCarlo(Method):
                 f" {self.strike_probability:g}, whose error is not in the interval"
             ],
         )
-        return [errors, in_environment(rate, self.spectrum), area, *others]
+        rate = in_environment(rate, self.spectrum)
+        return [errors, replace(rate, warnings=[*rate.warnings, *doubts]), area, *others]
 
     def _table(self, tally: "Tally", design: Design, placement: layout.Placement) -> Table:
         from sercat.models.logic.paliaroutis import census, tile_centres_um
@@ -221,11 +225,8 @@ class SetMonteCarlo(Method):
             Conditions(widths_ps, clock.period_ps, NEIGHBOURS.index(self.neighbours)),
         )
         tally = paliaroutis.expose(design, timing, placement, exposure, self.strikes, self.seed, progress.report)
-        doubts += self._doubts(tally, design)
+        doubts = [*clock.doubts, *doubts, *self._doubts(tally, design)]
         source = f"sercat's strikes on {self.netlist.name} with the {clock.label}"
         output = Output("sensitivity", self._table(tally, design, placement), source)
-        estimates = self._estimates(tally, clock, design, placement.area_um2)
-        doubts = clock.doubts + doubts
-        if self.spectrum:  # a rate takes them along into a device's report
-            estimates[1], doubts = replace(estimates[1], warnings=[*estimates[1].warnings, *doubts]), []
-        return Result(estimates, {"sensitivity": output}, doubts)
+        estimates = self._estimates(tally, clock, design, placement.area_um2, doubts)
+        return Result(estimates, {"sensitivity": output}, [] if self.spectrum else doubts)
