@@ -10,6 +10,7 @@ demo: $(VENV)/.installed-runtime
 
 test: $(VENV)/.installed-test
 	$(PYTEST) -m "not slow"
+	if [ -f ../shared/released/check ]; then $(BIN)/python ../shared/released/check; fi
 
 test-slow: $(VENV)/.installed-test
 	$(PYTEST) -m slow

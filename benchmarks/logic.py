@@ -11,9 +11,9 @@ from main_job import new_catalog
 from measuring import call, command, from_tests, row
 
 import sercat
-from sercat.catalog import importing
 from sercat.catalog.formats.reading import ReadOptions
-from sercat.catalog.logic.netlist_tables import netlist_of
+from sercat.catalog.intake.parsing import parse_file
+from sercat.catalog.kinds.logic.netlist_tables import netlist_of
 from sercat.models.batches import THREADS_VARIABLE
 from sercat.models.logic.graph import Circuit, circuit_of
 from sercat.models.logic.masking import logical_masking
@@ -27,7 +27,7 @@ def bench(name: str) -> Path:
 
 
 def circuit_named(name: str) -> Circuit:
-    return circuit_of(netlist_of(importing.parse("netlist", bench(name).read_bytes(), name, ReadOptions()).table))
+    return circuit_of(netlist_of(parse_file("netlist", bench(name).read_bytes(), name, ReadOptions()).table))
 
 
 def compute_s(method: str) -> float:
@@ -96,7 +96,7 @@ def run() -> None:
         row(
             f"{name}, {len(circuit.gates):,} gates: import; a million strikes; the command, with import and placing",
             f"{stored}; {compute_s('set-monte-carlo'):.2g} s; {whole}",
-            "Strikes 5 s, command 15 s" if is_headline else "Import 5 s, 1 GB" * (name == "b18_opt"),
-            f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" * is_headline,
+            "Strikes 5 s, command 15 s" if is_headline else ("Import 5 s, 1 GB" if name == "b18_opt" else ""),
+            f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" if is_headline else "",
         )
     masking()

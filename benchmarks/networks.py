@@ -5,7 +5,7 @@ from main_job import new_catalog
 from measuring import command, row
 
 import sercat
-from sercat.catalog.logic import ngspice
+from sercat.catalog.common import ngspice
 
 # The variant was shaped on the first set and on eight more. The second had no part in that.
 CIRCUITS = {
@@ -74,7 +74,7 @@ def run() -> None:
             row(
                 f"{kind}, {name} circuits left out",
                 measured,
-                "0.9" * (kind == "variant"),
+                "0.9" if kind == "variant" else "",
                 f"Held out: {value(answer, 'mean_precision', f'{kind}, held')[0]:.3f}",
             )
     in_spice = spice_strike_s(catalog)

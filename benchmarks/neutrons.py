@@ -10,8 +10,8 @@ from measuring import call, command, row
 
 import sercat
 from sercat import seeds
-from sercat.catalog import importing
-from sercat.catalog.structures import building, rows
+from sercat.catalog.intake.parsing import parse_seed
+from sercat.catalog.kinds.devices import stacks, structure_rows
 from sercat.models.batches import THREADS_VARIABLE
 from sercat.models.ground import jesd89
 from sercat.models.reactions.cross_sections import cross_section_b
@@ -25,8 +25,8 @@ CHARGES_FC = np.geomspace(0.1, 100, 31)
 
 
 def sram() -> Stack:
-    table = importing.parse_seed(seeds.datasets()["sram-65nm"]).table
-    return building.stack_of(rows.structure_of(table, "sram-65nm"), "sram-65nm")
+    table = parse_seed(seeds.datasets()["sram-65nm"]).table
+    return stacks.stack_of(structure_rows.structure_of(table, "sram-65nm"), "sram-65nm")
 
 
 def ground_level_energies_MeV(count: int) -> np.ndarray:

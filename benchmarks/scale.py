@@ -26,7 +26,7 @@ def run() -> None:
         ours = command("import", "counts", "runs.csv", repeats=1, before=new_catalog)
         load = "import duckdb; duckdb.connect('sercat.duckdb').execute(\"CREATE TABLE t AS FROM 'runs.csv'\")"
         plain = process("-c", load, before=new_catalog)
-        row(f"Import of {rows:,} rows", ours, "15 s, 1 GB" * (rows == 1_000_000), f"DuckDB's own load: {plain}")
+        row(f"Import of {rows:,} rows", ours, "15 s, 1 GB" if rows == 1_000_000 else "", f"DuckDB's own load: {plain}")
 
     write_spectrum()
     for runs in (1000, 10_000):
@@ -43,4 +43,4 @@ def run() -> None:
         floor = command("sql", "SELECT 1")
         for arguments in (("audit", last), ("impact", "beam"), ("stale",)):
             work = f"`{arguments[0]}` among {runs:,} runs, all on one retracted dataset"
-            row(work, command(*arguments), "2 s" * (runs == 10_000), f'`sql "SELECT 1"`: {floor}')
+            row(work, command(*arguments), "2 s" if runs == 10_000 else "", f'`sql "SELECT 1"`: {floor}')

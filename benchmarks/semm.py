@@ -8,8 +8,8 @@ from measuring import command, from_tests, row
 
 import sercat
 from sercat import seeds
-from sercat.catalog import importing
-from sercat.catalog.structures import devices, rows
+from sercat.catalog.intake.parsing import parse_seed
+from sercat.catalog.kinds.devices import collecting_cells, structure_rows
 from sercat.models.collection import alpha_sources, mesh
 from sercat.models.collection.packets import make_packets
 from sercat.models.collection.walk import free_carriers, walk
@@ -19,8 +19,8 @@ BESIDE_THE_DRAIN_UM = (2.1, 1.5, 0.9)  # where the result depends most on the st
 
 
 def walks() -> None:
-    structure = rows.structure_of(importing.parse_seed(seeds.datasets()["semm-cell"]).table, "semm-cell")
-    device, rng = devices.device_of(structure, ""), np.random.default_rng(0)
+    structure = structure_rows.structure_of(parse_seed(seeds.datasets()["semm-cell"]).table, "semm-cell")
+    device, rng = collecting_cells.device_of(structure, ""), np.random.default_rng(0)
     step_um, slowing = device.usual_step_um, slowing_in(alpha_sources.materials_over(device, None))
     tracks, grid = alpha_sources.from_film(device, slowing, "po-210", 500, rng).tracks, mesh.mesh_of(device, step_um)
     carriers = make_packets(grid, slowing, tracks, 0.25, (0.01, 0.1), rng)[0].carriers

@@ -1,1 +1,1 @@
-"""Queries in, documents out. Private: programs use `sercat.Catalog.report`."""
+"""Typed records in, documents out. Private: programs use `sercat.Catalog.report`."""

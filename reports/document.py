@@ -7,6 +7,7 @@ import os
 import re
 import shlex
 import warnings
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -15,20 +16,28 @@ from types import ModuleType
 import jinja2
 
 from sercat._version import __version__
-from sercat.catalog import marks, wording
-from sercat.catalog.files import require_writable, write_whole
-from sercat.catalog.hashing import ID_LENGTH, digest, sha256_of
+from sercat.catalog.common import wording
+from sercat.catalog.common.files import require_writable, write_whole
+from sercat.catalog.common.hashing import ID_LENGTH, digest, sha256_of
 from sercat.catalog.store.database import Database, Row
 from sercat.catalog.store.records import ReportRecord
-from sercat.catalog.workspace import Workspace
+from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import CatalogError, InputError
-from sercat.reports import beam_data, formatting, rates, tables
-from sercat.reports.pages import Page
+from sercat.reports import formatting, tables
+from sercat.reports.pages.page import Page
+from sercat.reports.sections import beam_data, commands, lineage, rates, warning_lists
 
 _FONT_ADVICE = (
     "no installed font has some characters of this report, and the PDF shows boxes for them. For Chinese and Japanese"
     " install fonts-wqy-microhei or fonts-noto-cjk (Noto Sans CJK), and write it again"
 )
+
+
+@dataclass(frozen=True)
+class Written:
+    report: str
+    runs: list[str]
+    warnings: list[str]
 
 
 @cache
@@ -77,9 +86,12 @@ def _templates() -> jinja2.Environment:
         "tables": tables,
         "rates": rates,
         "beam_data": beam_data,
+        "warned": warning_lists,
+        "graph": lineage,
+        "commands": commands,
         "words": wording,
+        "version": __version__,
     }
-    environment.globals |= {"version": __version__, "marks_of": marks.marks_of}
     environment.filters["quoted"] = shlex.quote
     return environment
 
@@ -108,12 +120,12 @@ def _pdf_of(html: str, notes: list[str]) -> bytes:
             pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
     finally:
         logger.removeHandler(glyphs)
-    notes += [_FONT_ADVICE] * glyphs.seen
+    if glyphs.seen:
+        notes.append(_FONT_ADVICE)
     return pdf
 
 
-def write(database: Database, page: Page, path: Path, home: str | None = None) -> list[str]:
-    """Returns warnings."""
+def write(database: Database, page: Page, path: Path, home: str | None = None) -> Written:
     notes: list[str] = []
     html = html_of(page, home)
     data = _pdf_of(html, notes) if path.suffix.lower() == ".pdf" else html.encode()
@@ -131,4 +143,4 @@ def write(database: Database, page: Page, path: Path, home: str | None = None) -
         workspace.commit()
     except CatalogError as error:
         notes.append(f"the report is written but not recorded, so `sercat impact` will not list it: {error}")
-    return notes
+    return Written(str(path), page.runs, notes)

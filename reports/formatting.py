@@ -1,13 +1,9 @@
 """Numbers and rates as people read them, in reports and at the terminal."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from sercat.catalog.store.views import RATE_QUANTITIES, Figure
 from sercat.models import units
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import RateUnit
-
-RATE_QUANTITIES = ("rate", "device_rate")
 
 
 def number(value: object, digits: int = 3) -> str:
@@ -38,15 +34,15 @@ def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
     return units.FIT_PER_MBIT if per_bit else units.FIT_PER_DEVICE
 
 
-def unit_of_rate(estimate: Mapping[str, Any]) -> RateUnit:
-    return rate_unit(estimate["quantity"] != "device_rate", estimate["particle"] in ("heavy-ion", "proton"))
+def unit_of_rate(estimate: Figure) -> RateUnit:
+    return rate_unit(estimate.quantity != "device_rate", estimate.particle in ("heavy-ion", "proton"))
 
 
-def shown(estimate: Mapping[str, Any]) -> tuple[Interval, str]:
+def shown(estimate: Figure) -> tuple[Interval, str]:
     """An estimate in the unit that its field reads."""
-    interval = Interval(estimate["value"], estimate["lower"], estimate["upper"])
-    if estimate["quantity"] not in (*RATE_QUANTITIES, "source_rate", "rate_spread"):
-        return interval, "" if estimate["unit"] == "1" else estimate["unit"]
+    interval = estimate.interval
+    if estimate.quantity not in (*RATE_QUANTITIES, "source_rate", "rate_spread"):
+        return interval, "" if estimate.unit == "1" else estimate.unit
     unit = unit_of_rate(estimate)
     return interval.scaled(1 / unit.per_day), unit.name
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from sercat.catalog.results import Subject
-from sercat.catalog.store.database import Row
-from sercat.reports.formatting import RATE_QUANTITIES, bounds_text, number, percent, shown, value_text
+from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.store.views import RATE_QUANTITIES, EstimateView
+from sercat.reports.formatting import bounds_text, number, percent, shown, value_text
 
 MOST_ROWS = 400  # a PDF takes a second for every 70 rows
 _FIGURE = re.compile(r"(< )?-?[0-9][0-9.,e%*-]*( to -?[0-9][0-9.,e-]*)?|upper limit|")
@@ -64,37 +64,36 @@ def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int 
     return Grid(list(columns), [_style(cells) for cells in columns.values()], cells_by_row, marks, left_out, links)
 
 
-def varying(rows: Sequence[Row], constant: Sequence[str]) -> list[Row]:
+def varying(rows: Sequence[Mapping[str, object]], constant: Sequence[str]) -> list[dict[str, object]]:
     """Without those of the named columns that are the same in every row, which a heading can say instead."""
     same = [name for name in constant if len({row.get(name) for row in rows}) == 1]
     return [{name: value for name, value in row.items() if name not in same} for row in rows]
 
 
-def case_of(estimate: Mapping[str, Any]) -> str:
+def case_of(subject: Subject) -> str:
     """The effect and conditions. SEU goes without saying."""
-    effect = estimate["effect"] if estimate["effect"] != "SEU" else None
-    return ", ".join(filter(None, [effect, Subject.of(estimate).conditions]))
+    return ", ".join(filter(None, [subject.effect if subject.effect != "SEU" else None, subject.conditions]))
 
 
-def estimates_table(estimates: Sequence[Row], constant: Sequence[str] = ()) -> Grid:
+def estimates_table(estimates: Sequence[EstimateView], constant: Sequence[str] = ()) -> Grid:
     rows = []
     for estimate in estimates[:MOST_ROWS]:
         interval, unit = shown(estimate)
         rows.append(
             {
-                "Device": estimate["device"],
-                "Case": case_of(estimate),
-                "Environment": estimate["environment"],
-                "Particle": estimate["mechanism"] if estimate["quantity"] not in RATE_QUANTITIES else None,
+                "Device": estimate.device,
+                "Case": case_of(estimate.subject),
+                "Environment": estimate.environment,
+                "Particle": estimate.mechanism if estimate.quantity not in RATE_QUANTITIES else None,
                 "Method": ", ".join(
-                    filter(None, [estimate["method"] if "Method" not in constant else "", estimate["label"]])
+                    filter(None, [estimate.method if "Method" not in constant else "", estimate.label])
                 ),
-                "Quantity": estimate["quantity"].replace("_", " "),
+                "Quantity": estimate.quantity.replace("_", " "),
                 "Value": value_text(interval),
-                f"{percent(estimate['confidence']) or '95%'} interval": bounds_text(interval),
+                f"{percent(estimate.confidence) or '95%'} interval": bounds_text(interval),
                 "Unit": unit,
-                "Estimate": estimate["estimate"],
-                "marks": estimate["marks"],
+                "Estimate": estimate.estimate,
+                "marks": estimate.marks,
             }
         )
     if "Method" in constant:

@@ -43,7 +43,7 @@ def test_the_examples_run_in_their_order(page, write, cli, request):
         write("cell.toml" if "[[layer]]" in text else "circuit.toml" if "[[terminal]]" in text else "study.toml", text)
     for name in (name for name in SAMPLES if name in "".join(blocks(page, "console"))):
         Path(name).symlink_to(request.getfixturevalue("shared") / "samples/circuits" / SAMPLES[name])
-    commands = [["study", "study.toml", "-o", "study.html"]] * Path("study.toml").exists()
+    commands = [["study", "study.toml", "-o", "study.html"]] if Path("study.toml").exists() else []
     for language, text in re.findall(r"^```(console|python|sql)\n(.*?)^```", page.read_text(), re.DOTALL | re.M):
         commands += [shlex.split(line)[2:] for line in text.splitlines() if language == "console"]
         while commands:

@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict
 
 from sercat.catalog.store.database import Row
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CRATE = "ro-crate-metadata.json"
 MANIFEST = "sercat.json"
 
@@ -33,9 +33,3 @@ class RunFile(_Part):
     record: Row
     inputs: list[Row]
     estimates: list[Row]
-
-
-class RowsRead(_Part):
-    uid: str
-    rows: list[int]
-    reason: str | None

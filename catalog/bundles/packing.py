@@ -5,20 +5,26 @@ import json
 import re
 import zipfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from sercat._version import __version__
-from sercat.catalog import contents, datasets
 from sercat.catalog.bundles.layout import CRATE, FORMAT_VERSION, MANIFEST, FiledRecord, Manifest, RunFile
-from sercat.catalog.formats.writer import csv_text
-from sercat.catalog.hashing import sha256_of
+from sercat.catalog.common.clock import now
+from sercat.catalog.common.hashing import sha256_of
+from sercat.catalog.common.marks import marks_where
+from sercat.catalog.formats.tables.writer import csv_text
+from sercat.catalog.intake.exporting import table_bytes
+from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
-from sercat.catalog.marks import marks_of
-from sercat.catalog.store.database import AMONG, Database, Row, among
+from sercat.catalog.kinds.labels import labels_to_export
+from sercat.catalog.runs.stored_runs import StoredRun, require_run, stored_runs
+from sercat.catalog.store.database import Database, Row
+from sercat.catalog.store.lineage import with_ancestors
 from sercat.catalog.store.originals import load_original
-from sercat.catalog.store.records import Import, Retraction, Version, now
-from sercat.catalog.store.transfer import fetch
-from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid, with_ancestors
+from sercat.catalog.store.records import Import
+from sercat.catalog.store.runs import estimates_of
+from sercat.catalog.store.versions import imports_of, load_dataset, retractions_of, uids_by_name, versions_by_uid
 from sercat.models.errors import CatalogError
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".let", ".dlt", ".flx", ".tfx", ".toml", ".out", ".gz"}
@@ -47,6 +53,13 @@ ro-crate-metadata.json   the same as an RO-Crate, with the SHA-256 of every file
 To recompute the numbers: sercat bundle import THIS.zip, then sercat verify.
 
 """
+
+
+@dataclass(frozen=True)
+class Packed:
+    archive: bytes
+    runs: list[str]
+    datasets: list[str]
 
 
 def _safe(name: str) -> str:
@@ -120,7 +133,9 @@ def _readme(runs: list[StoredRun], versions: dict[str, Version], paths: dict[str
         inputs = ", ".join(f"{link.role} {versions[link.uid].ref}" for link in run.inputs) or "no input"
         lines.append(f"Run {run.record.run}: {run.record.method} on {inputs}")
     for uid, version in versions.items():
-        marks = [version.origin, *marks_of(version.model_dump()), *[f"RETRACTED: {why.get(uid)}"] * (uid in why)]
+        marks = [version.origin, *marks_where(synthetic=version.synthetic, second_hand=version.second_hand)]
+        if uid in why:
+            marks.append(f"RETRACTED: {why[uid]}")
         lines.append(
             f"Dataset {version.ref} ({', '.join(marks)}) in {paths[uid]}: {version.source or 'no source given'}"
         )
@@ -138,43 +153,38 @@ def _originals(database: Database, imports: list[Import], files: dict[str, bytes
     return filed
 
 
-def pack(database: Database, run_texts: Sequence[str]) -> tuple[bytes, Row]:
-    """The zip, and what it holds."""
+def pack(database: Database, run_texts: Sequence[str]) -> Packed:
     database.require()
-    with database.reading() as connection:
-        runs = stored_runs(
-            database, with_ancestors(database, [contents.require_run(database, text)[0] for text in run_texts])
-        )
+    with database.reading():
+        runs = stored_runs(database, with_ancestors(database, [require_run(database, text)[0] for text in run_texts]))
         for run in runs:
             if problem := run.damage():
                 raise CatalogError(f"the run {run.record.run} cannot be bundled: {problem}")
-        uids = [link.uid for run in runs for link in run.inputs] + [v.uid for run in runs for v in run.outputs]
+        uids = [uid for run in runs for uid in run.uids]
         versions = versions_by_uid(database, uids)
         paths = {uid: f"datasets/{_safe(v.name)}-v{v.version}-{uid[:8]}.csv" for uid, v in versions.items()}
         files = {
-            paths[uid]: contents.table_bytes(datasets.load(database, version), datasets.labels_to_export(version))
+            paths[uid]: table_bytes(load_dataset(database, version), labels_to_export(version))
             for uid, version in versions.items()
         }
-        imports = _originals(database, fetch(connection, Import, f"uid IN {AMONG}", among(uids)), files)
-        retractions = fetch(connection, Retraction, f"uid IN {AMONG}", among(uids))
-        query = (
-            f"SELECT name, list(uid ORDER BY version) AS uids FROM dataset_versions WHERE name IN {AMONG} GROUP BY name"
-        )
-        families = database.query(query, among([version.name for version in versions.values()]))
+        imports, retractions = _originals(database, imports_of(database, uids), files), retractions_of(database, uids)
+        families = uids_by_name(database, [version.name for version in versions.values()])
         run_ids = [run.record.run for run in runs]
-        estimates = database.query(f"SELECT * FROM estimates WHERE run IN {AMONG} ORDER BY run, number", among(run_ids))
+        estimates = estimates_of(database, run_ids)
     for run in runs:
         inputs = [link.model_dump() for link in run.inputs]
-        content = RunFile(record=run.record.model_dump(), inputs=inputs, estimates=run.estimates)
+        content = RunFile(
+            record=run.record.model_dump(), inputs=inputs, estimates=[e.model_dump() for e in run.estimates]
+        )
         files[f"runs/{run.record.run}.json"] = _json(content.model_dump())
-    rows = ([*(row[name] for name in _ESTIMATE_COLUMNS), " ".join(marks_of(row))] for row in estimates)
+    rows = ([*(getattr(e, name) for name in _ESTIMATE_COLUMNS), " ".join(e.marks)] for e in estimates)
     files["estimates.csv"] = csv_text([*_ESTIMATE_COLUMNS, "marks"], rows).encode()
     files["README.txt"] = _readme(runs, versions, paths, {retraction.uid: retraction.why for retraction in retractions})
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         datasets=[FiledRecord(file=paths[uid], record=version.model_dump()) for uid, version in versions.items()],
         imports=imports,
-        version_uids={family["name"]: family["uids"] for family in families},
+        version_uids=families,
         retractions=[retraction.model_dump() for retraction in retractions],
         runs=[f"runs/{run}.json" for run in run_ids],
     )
@@ -183,4 +193,4 @@ def pack(database: Database, run_texts: Sequence[str]) -> tuple[bytes, Row]:
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for path, data in {CRATE: _json(_crate(files, runs, versions, paths)), **files}.items():
             archive.writestr(path, data)
-    return out.getvalue(), {"runs": run_ids, "datasets": [version.ref for version in versions.values()]}
+    return Packed(out.getvalue(), run_ids, [version.ref for version in versions.values()])

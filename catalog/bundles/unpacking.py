@@ -8,18 +8,22 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from sercat import seeds
-from sercat.catalog import datasets, importing
-from sercat.catalog.bundles.layout import CRATE, FORMAT_VERSION, MANIFEST, Manifest, RowsRead, RunFile
-from sercat.catalog.datasets import Dataset
+from sercat.catalog.bundles.layout import CRATE, FORMAT_VERSION, MANIFEST, Manifest, RunFile
+from sercat.catalog.common.hashing import sha256_of
+from sercat.catalog.common.limits import MAX_NESTING, read_file, require_shallow
+from sercat.catalog.common.released_sentences import released_code
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.archive import open_archive
 from sercat.catalog.formats.reading import ReadOptions, SetAside
-from sercat.catalog.hashing import sha256_of
-from sercat.catalog.limits import MAX_NESTING, read_file, require_shallow
-from sercat.catalog.store.database import AMONG, Database, Row, among
-from sercat.catalog.store.records import Import, Record, Retraction, Run, RunInput, StoredEstimate, Version
-from sercat.catalog.stored_runs import StoredRun, versions_by_uid
-from sercat.catalog.wording import shortened
-from sercat.catalog.workspace import NewRun, Workspace
+from sercat.catalog.intake.parsing import parse_file, parse_seed
+from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.kinds.labels import require_name
+from sercat.catalog.runs.stored_runs import StoredRun
+from sercat.catalog.store.database import Database, Row
+from sercat.catalog.store.records import EstimateRecord, Import, Record, Retraction, Run, RunInput
+from sercat.catalog.store.runs import run_ids
+from sercat.catalog.store.versions import versions_by_uid
+from sercat.catalog.store.workspace import NewRun, Workspace
 from sercat.models.errors import InputError
 
 
@@ -34,6 +38,17 @@ class _Bundle:
     records: list[Record]
     originals: dict[str, bytes]
     version_uids: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Merged:
+    """`renamed` has the references here, by those of the sender."""
+
+    runs: list[str]
+    new_runs: list[str]
+    new_datasets: list[str]
+    renamed: dict[str, str]
+    warnings: list[str]
 
 
 def _parsed(files: dict[str, bytes], path: str) -> Any:
@@ -65,22 +80,29 @@ def _checked_files(data: bytes, file: str) -> dict[str, bytes]:
 
 def _dataset(files: dict[str, bytes], path: str, fields: Row) -> Dataset:
     record = Version.model_validate(fields)
-    datasets.require_name(record.name)
-    read = importing.parse(record.kind, files[path], path, ReadOptions())
+    require_name(record.name)
+    read = parse_file(record.kind, files[path], path, ReadOptions())
     if read.sha256 != record.sha256 or record.identity() != record.uid or not 0 < record.version < 1e9:
         raise _Damaged(f"{path} does not match the hash of {record.ref}")
     return Dataset(record, read.table)
 
 
+def _with_codes(fields: Row) -> Row:
+    """Format 1 has none."""
+    if "codes" not in fields:
+        return fields | {"codes": [released_code(str(text)) for text in fields["warnings"]]}
+    if len(fields["codes"]) != len(fields["warnings"]):
+        raise _Damaged("a warning lacks its code")
+    return fields
+
+
 def _run(files: dict[str, bytes], path: str, versions: dict[str, Version]) -> StoredRun:
     content = RunFile.model_validate(_parsed(files, path))
-    record = Run.model_validate(content.record)
+    record = Run.model_validate(_with_codes(content.record))
     inputs = [RunInput.model_validate(link) for link in content.inputs]
-    estimates = [StoredEstimate.model_validate(estimate).model_dump() for estimate in content.estimates]
-    for estimate in estimates:
-        TypeAdapter(list[RowsRead]).validate_python(estimate["rows_read"])
+    estimates = [EstimateRecord.model_validate(_with_codes(estimate)) for estimate in content.estimates]
     run = StoredRun(record, inputs, estimates, [v for v in versions.values() if v.made_by == record.run])
-    belongs = {link.run for link in inputs} | {estimate["run"] for estimate in estimates} <= {record.run}
+    belongs = {link.run for link in inputs} | {estimate.run for estimate in estimates} <= {record.run}
     if not belongs or any(link.uid not in versions for link in inputs):
         raise _Damaged(f"{path} names an input or a run that the bundle does not hold")
     if problem := run.damage():
@@ -97,7 +119,7 @@ def _read(data: bytes, file: str) -> _Bundle:
     tables = [_dataset(files, entry.file, entry.record) for entry in manifest.datasets]
     versions = {dataset.record.uid: dataset.record for dataset in tables}
     runs = [_run(files, path, versions) for path in manifest.runs]
-    imports = [(Import.model_validate(entry.record), files[entry.file]) for entry in manifest.imports]
+    imports = [(Import.model_validate(_with_codes(entry.record)), files[entry.file]) for entry in manifest.imports]
     retractions = [Retraction.model_validate(fields) for fields in manifest.retractions]
     for record, content in imports:
         TypeAdapter(list[SetAside]).validate_python(record.set_aside)
@@ -126,13 +148,10 @@ def _place(workspace: Workspace, family: list[Dataset], present: dict[str, Versi
 
 def _would_hide_seed(family: list[Dataset]) -> bool:
     seed = seeds.datasets().get(family[0].name)
-    return (
-        seed is not None
-        and importing.parse_seed(seed).sha256 != max(family, key=lambda d: d.record.version).record.sha256
-    )
+    return seed is not None and parse_seed(seed).sha256 != max(family, key=lambda d: d.record.version).record.sha256
 
 
-def unpack(database: Database, path: Path) -> Row:
+def unpack(database: Database, path: Path) -> Merged:
     try:
         bundle = _read(read_file(path), path.name)
     except _Damaged as error:
@@ -148,13 +167,11 @@ def unpack(database: Database, path: Path) -> Row:
         ) from None
     workspace = Workspace(database)
     renamed: dict[str, str] = {}
-    run_ids = [run.record.run for run in bundle.runs]
+    brought = [run.record.run for run in bundle.runs]
     with database.reading():
         relatives = [uid for uids in bundle.version_uids.values() for uid in uids]
         present = versions_by_uid(database, [*relatives, *(dataset.record.uid for dataset in bundle.datasets)])
-        known_runs = {
-            row["run"] for row in database.query(f"SELECT run FROM run_records WHERE run IN {AMONG}", among(run_ids))
-        }
+        known_runs = set(run_ids(database))
         families: dict[str, list[Dataset]] = {}
         for dataset in bundle.datasets:
             families.setdefault(dataset.name, []).append(dataset)
@@ -177,10 +194,5 @@ def unpack(database: Database, path: Path) -> Row:
     warnings += [
         f"the bundle marks a dataset as retracted: {r.why}" for r in bundle.records if isinstance(r, Retraction)
     ]
-    return {
-        "runs": run_ids,
-        "new_runs": [run for run in run_ids if run not in known_runs],
-        "new_datasets": [record.ref for record in added],
-        "renamed": renamed,
-        "warnings": warnings,
-    }
+    new_runs = [run for run in brought if run not in known_runs]
+    return Merged(brought, new_runs, [record.ref for record in added], renamed, warnings)

@@ -3,11 +3,14 @@
 import re
 from typing import Protocol
 
-from sercat.catalog.formats import creme96, geant4, omere, parma, phits, spenvis, structure_toml, table
+from sercat.catalog.formats import structure_toml
 from sercat.catalog.formats.archive import gunzipped
 from sercat.catalog.formats.eda import libraries, netlists, placements, spice_models
 from sercat.catalog.formats.reading import Reading, ReadOptions
-from sercat.catalog.formats.text import require_table_size
+from sercat.catalog.formats.spectra import creme96, omere, parma, spenvis
+from sercat.catalog.formats.tables import table
+from sercat.catalog.formats.tables.text import require_table_size
+from sercat.catalog.formats.tallies import geant4, phits
 from sercat.catalog.kinds.fields import Kind
 from sercat.models.errors import InputError
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sercat.catalog.common.limits import MAX_ROWS
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.table import Table
-from sercat.catalog.limits import MAX_ROWS
 from sercat.models.errors import InputError
 
 

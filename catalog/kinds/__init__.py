@@ -1,21 +1,21 @@
 """The kinds of dataset: their columns, and the rules that their rows obey."""
 
-from sercat.catalog.kinds.cells import CELLS
-from sercat.catalog.kinds.counts import COUNTS
-from sercat.catalog.kinds.curve import CURVE
+from sercat.catalog.kinds.devices.curve import CURVE
+from sercat.catalog.kinds.devices.reactions import REACTIONS
+from sercat.catalog.kinds.devices.response import RESPONSE
+from sercat.catalog.kinds.devices.strikes import STRIKES
+from sercat.catalog.kinds.devices.structure import CIRCUIT, STRUCTURE
 from sercat.catalog.kinds.fields import Kind
-from sercat.catalog.kinds.fits import FITS
-from sercat.catalog.kinds.netlist import NETLIST
-from sercat.catalog.kinds.network import NETWORK
-from sercat.catalog.kinds.observations import OBSERVATIONS
-from sercat.catalog.kinds.placement import PLACEMENT
-from sercat.catalog.kinds.reactions import REACTIONS
-from sercat.catalog.kinds.response import RESPONSE
-from sercat.catalog.kinds.sensitivity import SENSITIVITY
-from sercat.catalog.kinds.spectrum import SPECTRUM
-from sercat.catalog.kinds.strikes import STRIKES
-from sercat.catalog.kinds.structure import CIRCUIT, STRUCTURE
-from sercat.catalog.kinds.transistors import SPICE, TRANSISTORS
+from sercat.catalog.kinds.logic.cells import CELLS
+from sercat.catalog.kinds.logic.netlist import NETLIST
+from sercat.catalog.kinds.logic.network import NETWORK
+from sercat.catalog.kinds.logic.placement import PLACEMENT
+from sercat.catalog.kinds.logic.sensitivity import SENSITIVITY
+from sercat.catalog.kinds.logic.transistors import SPICE, TRANSISTORS
+from sercat.catalog.kinds.measured.counts import COUNTS
+from sercat.catalog.kinds.measured.fits import FITS
+from sercat.catalog.kinds.measured.observations import OBSERVATIONS
+from sercat.catalog.kinds.measured.spectrum import SPECTRUM
 from sercat.models.errors import InputError
 
 _MEASURED = (SPECTRUM, COUNTS, FITS, OBSERVATIONS)

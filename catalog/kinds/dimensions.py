@@ -51,7 +51,7 @@ def plain(text: str) -> str:
 
 
 def _words(text: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?:\^?[-+]?|\^[({]-?)([12])(?!\d)", lambda power: "2" * (power[1] == "2") or " ", text)
+    text = re.sub(r"(?<=[a-z])(?:\^?[-+]?|\^[({]-?)([12])(?!\d)", lambda power: "2" if power[1] == "2" else " ", text)
     text = _FUSED.sub(lambda fused: fused[0] + " ", re.sub(r"microns?", "um", text))
     return [word for word in re.findall(r"[^\W_]+|\ufffd|\?", text) if word not in _FILLERS]
 

@@ -7,10 +7,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import listed, numbered, shortened
 from sercat.catalog.kinds import dimensions
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, Column, Table, factorise, filled, map_text, rounded
-from sercat.catalog.wording import listed, numbered, shortened
 from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.errors import InputError
 
@@ -23,7 +24,7 @@ class Draft:
     headers: dict[str, str] = field(default_factory=dict)
     header_units: dict[str, str] = field(default_factory=dict)
     unread_headers: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
 
     def numbers(self, name: str) -> Floats:
         return Table(self.columns, self.lines.size).numbers(name)
@@ -62,9 +63,9 @@ class Draft:
         if rows.any():
             raise InputError(self._message(rows, name, problem))
 
-    def warn(self, rows: Mask, name: str, problem: str) -> None:
+    def warn(self, code: Code, rows: Mask, name: str, problem: str) -> None:
         if rows.any():
-            self.warnings.append(self._message(rows, name, problem))
+            self.warnings.append(Finding(code, self._message(rows, name, problem)))
 
     def missing(self, name: str, advice: str = "") -> NoReturn:
         unread = [f'"{shortened(header, 40)}"' for header in self.unread_headers]
@@ -94,13 +95,18 @@ class Draft:
 
     def warn_outside(self, name: str, rows: Mask | bool, low: float, high: float, advice: str) -> None:
         values = self.numbers(name)
-        self.warn(rows & ((values < low) | (values > high)), name, f"{{value}} {advice}")
+        self.warn(Code.UNUSUAL_VALUE, rows & ((values < low) | (values > high)), name, f"{{value}} {advice}")
 
     def settle_conditions(self) -> None:
         spelled: dict[str, str] = {}
         for name in factorise(self.text("device"))[0]:
             if (first := spelled.setdefault(re.sub(r"[\s_-]", "", name.casefold()), name)) != name:
-                self.warn(self.text("device") == name, "device", f'{{value}} is taken as another device than "{first}"')
+                self.warn(
+                    Code.SIMILAR_DEVICES,
+                    self.text("device") == name,
+                    "device",
+                    f'{{value}} is taken as another device than "{first}"',
+                )
                 break
         if "effect" in self.columns:
             self.columns["effect"] = map_text(self.columns["effect"], str.upper)
@@ -122,7 +128,12 @@ class Draft:
             self.refuse(~known, "unit", "{value} is no unit of cross section: write cm2/bit or cm2/device")
         if either in self.columns:
             self.refuse(self.has(either) & self.has("bits"), either, f"{{value}} is per bit or per device. {remedy}")
-            self.warn(self.has(either), either, f"taken as per device. If it is per bit, give --unit {name}=...")
+            self.warn(
+                Code.UNIT_ASSUMED,
+                self.has(either),
+                either,
+                f"taken as per device. If it is per bit, give --unit {name}=...",
+            )
             self.fill(per_device, self.numbers(either), either)
         if per_device in self.columns:
             self.fill(per_bit, self.numbers(per_device) / self.numbers("bits"), per_device)

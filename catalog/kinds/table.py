@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sercat.catalog.hashing import canonical_json
+from sercat.catalog.common.hashing import canonical_json
 from sercat.models.arrays import Floats, Indices, Mask
 
 Column = NDArray[Any]

@@ -1,1 +1,1 @@
-"""One file a method, named after its command. `catalog.method.Method` says what a file declares."""
+"""One folder a subject. In each, a file is a method, named after its command, or with a leading underscore a helper."""

@@ -1,67 +1,130 @@
 """The tree of runs and dataset versions behind a run or an estimate."""
 
-from sercat.catalog.contents import ESTIMATES_OF_RUN, require_run
-from sercat.catalog.marks import marks_of
-from sercat.catalog.store.database import Database, Row
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sercat.catalog.common.marks import marks_where, merged_marks
+from sercat.catalog.runs.stored_runs import require_run
+from sercat.catalog.store.database import Database
+from sercat.catalog.store.lineage import RowsBehind, rows_behind
+from sercat.catalog.store.runs import comparisons_of, estimates_of, input_records, run_views
+from sercat.catalog.store.versions import dataset_views, lines_set_aside
+from sercat.catalog.store.views import DatasetView, EstimateView
 from sercat.models.errors import InputError
 
-_INPUTS = """
-    SELECT i.role, d.* EXCLUDE (role), NOT d.newest AS superseded
-    FROM input_records i JOIN datasets d USING (uid) WHERE i.run = ? ORDER BY i.role, d.name
-"""
-# A row that any of the estimates used counts as used.
-_ROWS = """
-    SELECT dataset, version, reason, list("row" ORDER BY "row") AS "rows"
-    FROM (
-        SELECT dataset, version, "row", CASE WHEN NOT bool_or(used) THEN min(reason) END AS reason
-        FROM calibration_rows WHERE run = ? AND estimate = coalesce(?, estimate) GROUP BY dataset, version, "row"
+
+@dataclass(frozen=True)
+class RowsLeftOut:
+    rows: list[int]
+    reason: str
+
+
+@dataclass(frozen=True)
+class LineLeftOut:
+    file_name: str
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class AuditedInput:
+    """`rows_used` is None where the dataset was used whole."""
+
+    ref: str
+    dataset: str
+    role: str
+    version: int
+    kind: str
+    sha256: str
+    source: str | None
+    licence: str | None
+    origin: str
+    rows: int
+    retracted_why: str | None
+    marks: list[str]
+    rows_used: list[int] | None
+    rows_set_aside: list[RowsLeftOut]
+    lines_set_aside: list[LineLeftOut]
+    made_by: "AuditedRun | None"
+
+
+@dataclass(frozen=True)
+class AuditedRun:
+    run: str
+    method: str
+    parameters: Mapping[str, object]
+    seed: int | None
+    code_sha256: str
+    started_at: datetime
+    warnings: Sequence[str]
+    marks: list[str]
+    inputs: list[AuditedInput]
+
+
+@dataclass(frozen=True)
+class Audit(AuditedRun):
+    """`estimate` is the one that was asked for, if it was not the whole run."""
+
+    estimate: str | None
+    estimates: list[EstimateView]
+
+
+def _audited_input(database: Database, role: str, view: DatasetView, behind: list[RowsBehind]) -> AuditedInput:
+    own = [rows for rows in behind if (rows.dataset, rows.version) == (view.name, view.version)]
+    used = [row for rows in own if rows.reason is None for row in rows.rows]
+    lines = lines_set_aside(database, view.name, view.version)
+    return AuditedInput(
+        ref=view.ref,
+        dataset=view.name,
+        role=role,
+        version=view.version,
+        kind=view.kind,
+        sha256=view.sha256,
+        source=view.source,
+        licence=view.licence,
+        origin=view.origin,
+        rows=view.rows,
+        retracted_why=view.retracted_why,
+        marks=merged_marks(view.marks, marks_where(in_sample=view.kind == "observations" and bool(used))),
+        rows_used=used if own else None,
+        rows_set_aside=[RowsLeftOut(rows.rows, rows.reason) for rows in own if rows.reason],
+        lines_set_aside=[LineLeftOut(line.file_name, line.line, line.reason) for line in lines if line.is_data],
+        made_by=_audited_run(database, view.run, behind) if view.run else None,
     )
-    GROUP BY ALL ORDER BY ALL
-"""
-_LINES = (
-    "SELECT file_name, line, reason FROM lines_set_aside WHERE dataset = ? AND version = ? AND is_data ORDER BY ALL"
-)
-_SHOWN = ("role", "version", "kind", "sha256", "source", "licence", "origin", "rows", "retracted_why")
 
 
-def _dataset_node(database: Database, version: Row, row_sets: list[Row]) -> Row:
-    key = (version["name"], version["version"])
-    own = [rows for rows in row_sets if (rows["dataset"], rows["version"]) == key]
-    used: list[int] | None = next((rows["rows"] for rows in own if rows["reason"] is None), [] if own else None)
-    return {
-        "ref": "{}@{}".format(*key),
-        "dataset": version["name"],
-        **{name: version[name] for name in _SHOWN},
-        "marks": marks_of(version, {"in_sample": version["kind"] == "observations" and used}),
-        "rows_used": used,  # None: the dataset was used whole
-        "rows_set_aside": [{"rows": rows["rows"], "reason": rows["reason"]} for rows in own if rows["reason"]],
-        "lines_set_aside": database.query(_LINES, *key),
-        "made_by": version["run"] and _run_node(database, version["run"], row_sets),
-    }
+def _audited_run(database: Database, run: str, behind: list[RowsBehind]) -> AuditedRun:
+    (view,), links = run_views(database, [run]), input_records(database, [run])
+    versions = {version.uid: version for version in dataset_views(database, [link.uid for link in links])}
+    links = sorted(
+        (link for link in links if link.uid in versions), key=lambda link: (link.role, versions[link.uid].name)
+    )
+    inputs = [_audited_input(database, link.role, versions[link.uid], behind) for link in links]
+    return AuditedRun(
+        run,
+        view.method,
+        view.parameters,
+        view.seed,
+        view.code_sha256,
+        view.started_at,
+        view.warnings,
+        view.marks,
+        inputs,
+    )
 
 
-def _run_node(database: Database, run: str, row_sets: list[Row]) -> Row:
-    (record,) = database.query("SELECT * FROM runs WHERE run = ?", run)
-    return {
-        **{
-            name: record[name]
-            for name in ("run", "method", "parameters", "seed", "code_sha256", "started_at", "warnings")
-        },
-        "marks": marks_of(record),
-        "inputs": [_dataset_node(database, version, row_sets) for version in database.query(_INPUTS, run)],
-    }
-
-
-def audit(database: Database, run_or_estimate: str) -> Row:
+def audit(database: Database, run_or_estimate: str) -> Audit:
     database.require()
     with database.reading():
         run, number = require_run(database, run_or_estimate)
-        estimates = [row for row in database.query(ESTIMATES_OF_RUN, run) if number in (None, row["number"])]
+        estimates = [estimate for estimate in estimates_of(database, [run]) if number in (None, estimate.number)]
         if number is not None and not estimates:
             raise InputError(f"the run {run} has no estimate {number}. `sercat show {run}` lists them")
-        estimate = None if number is None else estimates[0]["estimate"]
-        tree = _run_node(database, run, database.query(_ROWS, run, estimate))
-        in_sample = "SELECT in_sample FROM comparisons WHERE in_sample AND run = ? AND estimate = coalesce(?, estimate)"
-        marks = tree["marks"] + marks_of(*database.query(in_sample, run, estimate))
-    warnings = tree["warnings"] if number is None else estimates[0]["warnings"]
-    return tree | {"estimate": estimate, "estimates": estimates, "marks": marks, "warnings": warnings}
+        ids = [estimate.estimate for estimate in estimates]
+        tree = _audited_run(database, run, rows_behind(database, ids))
+        in_sample = {comparison.estimate for comparison in comparisons_of(database, [run]) if comparison.in_sample}
+    tree = replace(tree, marks=merged_marks(tree.marks, marks_where(in_sample=not in_sample.isdisjoint(ids))))
+    if number is None:
+        return Audit(**vars(tree), estimate=None, estimates=estimates)
+    return Audit(**vars(replace(tree, warnings=estimates[0].warnings)), estimate=ids[0], estimates=estimates)

@@ -1,29 +1,67 @@
 """What differs between two dataset versions, or between two runs."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import zip_longest
-from typing import Any
+from itertools import groupby, zip_longest
+from typing import Literal
 
-from sercat.catalog import contents, datasets, importing
-from sercat.catalog.datasets import LABELS, Dataset
-from sercat.catalog.formats import writer
+from sercat.catalog.formats.tables import writer
+from sercat.catalog.intake.references import find_named, resolve
 from sercat.catalog.kinds import kind_named
-from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
+from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.labels import LABELS, labels_to_export
 from sercat.catalog.kinds.table import Table
-from sercat.catalog.store.database import Database, Row
-from sercat.catalog.workspace import Workspace
+from sercat.catalog.review.contents import ShownRun, shown_run
+from sercat.catalog.review.pairing import Pair, paired_estimates
+from sercat.catalog.runs.stored_runs import require_run
+from sercat.catalog.store.database import Database
+from sercat.catalog.store.views import RunView
+from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
 _MOST_ROWS_ALIGNED = 20_000  # alignment can take quadratic time; past this, rows are compared by position
 
 
-def _changes(old: Mapping[str, Any], new: Mapping[str, Any], names: Iterable[str] | None = None) -> list[Row]:
+@dataclass(frozen=True)
+class Change:
+    field: str
+    old: object
+    new: object
+
+
+@dataclass(frozen=True)
+class RowChange:
+    """`about` is what the row is of, in kinds where its number alone says little."""
+
+    change: Literal["added", "removed", "changed"]
+    old_row: int | None
+    new_row: int | None
+    about: str
+    fields: list[Change]
+
+
+@dataclass(frozen=True)
+class DatasetDiff:
+    old: str
+    new: str
+    labels: list[Change]
+    rows: list[RowChange]
+
+
+@dataclass(frozen=True)
+class RunDiff:
+    old: str
+    new: str
+    code: list[Change]
+    inputs: list[Change]
+    parameters: list[Change]
+    estimates: list[Pair]
+
+
+def _changes(old: Mapping[str, object], new: Mapping[str, object], names: Iterable[str] | None = None) -> list[Change]:
     names = dict.fromkeys([*old, *new]) if names is None else names
-    return [
-        {"field": name, "old": old.get(name), "new": new.get(name)} for name in names if old.get(name) != new.get(name)
-    ]
+    return [Change(name, old.get(name), new.get(name)) for name in names if old.get(name) != new.get(name)]
 
 
 def _unequal_pairs(old: Sequence[object], new: Sequence[object]) -> Iterator[tuple[int | None, int | None]]:
@@ -42,7 +80,6 @@ def _unequal_pairs(old: Sequence[object], new: Sequence[object]) -> Iterator[tup
 
 
 def _about(dataset: Dataset, row: int) -> str:
-    """What a row is of, in kinds where its number alone says little."""
     cell = dataset.table.cell
     if dataset.record.kind == "response":
         return f"{cell('energy_MeV', row):g} MeV, {cell('qcrit_fC', row):g} fC"
@@ -53,7 +90,7 @@ def _about(dataset: Dataset, row: int) -> str:
     return ""
 
 
-def _diff_datasets(old: Dataset, new: Dataset) -> Row:
+def _diff_datasets(old: Dataset, new: Dataset) -> DatasetDiff:
     if old.record.kind != new.record.kind:
         raise InputError(
             f"{old.name} is {old.record.kind} and {new.name} is {new.record.kind}: diff compares two of one kind"
@@ -62,74 +99,51 @@ def _diff_datasets(old: Dataset, new: Dataset) -> Row:
     names = writer.ordered_columns(both, kind_named(old.record.kind))
     old_rows, new_rows = (list(writer.table_rows(dataset.table, names)) for dataset in (old, new))
     rows = [
-        {
-            "change": "added" if i is None else "removed" if j is None else "changed",
-            "old_row": i if i is None else i + 1,
-            "new_row": j if j is None else j + 1,
-            "about": _about(old, i) if i is not None else _about(new, j or 0),
-            "fields": _changes(
+        RowChange(
+            "added" if i is None else "removed" if j is None else "changed",
+            i if i is None else i + 1,
+            j if j is None else j + 1,
+            _about(old, i) if i is not None else _about(new, j or 0),
+            _changes(
                 {} if i is None else dict(zip(names, old_rows[i], strict=True)),
                 {} if j is None else dict(zip(names, new_rows[j], strict=True)),
             ),
-        }
+        )
         for i, j in _unequal_pairs(old_rows, new_rows)
     ]
-    old_labels, new_labels = (datasets.labels_to_export(dataset.record) for dataset in (old, new))
+    old_labels, new_labels = (labels_to_export(dataset.record) for dataset in (old, new))
     refs = [dataset.record.ref if dataset.record.version else dataset.name for dataset in (old, new)]
-    return {"old": refs[0], "new": refs[1], "labels": _changes(old_labels, new_labels, LABELS), "rows": rows}
+    return DatasetDiff(refs[0], refs[1], _changes(old_labels, new_labels, LABELS), rows)
 
 
-def paired_estimates(old: list[Row], new: list[Row]) -> list[Row]:
-    """Side by side: estimates of one subject and quantity, by label where that tells them apart, else in order."""
-    names = (*SUBJECT_COLUMNS, "quantity", "unit")
-
-    def subject(estimate: Row) -> tuple[Any, ...]:
-        return tuple(estimate[name] for name in names)
-
-    several = {key for side in (old, new) for key, count in Counter(map(subject, side)).items() if count > 1}
-    pairs: dict[tuple[Any, ...], Row] = {}
-    for side, estimates in (("old", old), ("new", new)):
-        seen: Counter[tuple[Any, ...]] = Counter()
-        for estimate in estimates:
-            key = (*subject(estimate), estimate["label"] if subject(estimate) in several else None)
-            seen[key] += 1
-            pair = pairs.setdefault(
-                (*key, seen[key]), {name: estimate[name] for name in (*names, "label")} | {"old": None, "new": None}
-            )
-            pair[side] = {name: estimate[name] for name in ("estimate", "environment", "value", "lower", "upper")}
-    for pair in pairs.values():
-        before, after = ((pair[side] or {}).get("value") for side in ("old", "new"))
-        pair["ratio"] = after / before if before and after is not None else None
-    return list(pairs.values())
+def _refs_by_role(run: ShownRun) -> dict[str, str]:
+    return {role: ", ".join(link.ref for link in links) for role, links in groupby(run.inputs, lambda link: link.role)}
 
 
-def _diff_runs(old: Row, new: Row) -> Row:
-    def inputs(run: Row) -> Row:
-        roles = dict.fromkeys(given["role"] for given in run["inputs"])
-        return {
-            role: ", ".join(f"{g['dataset']}@{g['version']}" for g in run["inputs"] if g["role"] == role)
-            for role in roles
-        }
-
-    return {
-        "old": old["run"],
-        "new": new["run"],
-        "code": _changes(old, new, ("method", "code_sha256")) + _changes(old["packages"], new["packages"]),
-        "inputs": _changes(inputs(old), inputs(new)),
-        "parameters": _changes(old["parameters"], new["parameters"]),
-        "estimates": paired_estimates(old["estimates"], new["estimates"]),
-    }
+def _code_of(run: RunView) -> dict[str, str]:
+    return {"method": run.method, "code_sha256": run.code_sha256, **run.packages}
 
 
-def diff(database: Database, old_ref: str, new_ref: str) -> Row:
+def _diff_runs(old: ShownRun, new: ShownRun) -> RunDiff:
+    return RunDiff(
+        old.run.run,
+        new.run.run,
+        _changes(_code_of(old.run), _code_of(new.run)),
+        _changes(_refs_by_role(old), _refs_by_role(new)),
+        _changes(old.run.parameters, new.run.parameters),
+        paired_estimates(old.estimates, new.estimates),
+    )
+
+
+def diff(database: Database, old_ref: str, new_ref: str) -> DatasetDiff | RunDiff:
     workspace = Workspace(database)  # never committed: comparing with a seed or a file stores nothing
-    old, new = (importing.find_named(workspace, ref) for ref in (old_ref, new_ref))
+    old, new = (find_named(workspace, ref) for ref in (old_ref, new_ref))
     if known := old or new:
         return _diff_datasets(
             *(
-                importing.resolve(workspace, ref, known.record.kind) if found is None else found
+                resolve(workspace, ref, known.record.kind) if found is None else found
                 for ref, found in ((old_ref, old), (new_ref, new))
             )
         )
-    runs = [contents.run_details(database, contents.require_run(database, ref)[0]) for ref in (old_ref, new_ref)]
+    runs = [shown_run(database, require_run(database, ref)[0]) for ref in (old_ref, new_ref)]
     return _diff_runs(*runs)

@@ -1,35 +1,55 @@
 """Bring stale runs up to date."""
 
-from sercat.catalog import datasets
-from sercat.catalog.contents import ESTIMATES_OF_RUN
-from sercat.catalog.datasets import Dataset
-from sercat.catalog.review.diff import paired_estimates
-from sercat.catalog.review.upkeep import stale
-from sercat.catalog.running import execute, warnings_of
-from sercat.catalog.store.database import Database, Row
-from sercat.catalog.store.records import Rerun, Version
-from sercat.catalog.stored_runs import StoredRun, stored_runs, versions_by_uid
-from sercat.catalog.workspace import Workspace
+from dataclasses import dataclass
+
+from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.review.pairing import Pair, paired_estimates
+from sercat.catalog.runs.running import execute, warnings_of
+from sercat.catalog.runs.stored_runs import StoredRun, stored_runs
+from sercat.catalog.store.database import Database
+from sercat.catalog.store.lineage import stale_runs
+from sercat.catalog.store.records import Rerun
+from sercat.catalog.store.runs import estimates_of, run_views
+from sercat.catalog.store.versions import dataset_views, versions_by_uid
+from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
 
+@dataclass(frozen=True)
+class Replacement:
+    old: str
+    new: str
+    method: str
+    estimates: list[Pair]
+
+
+@dataclass(frozen=True)
+class Blocked:
+    run: str
+    method: str
+    why: str
+
+
+@dataclass(frozen=True)
+class Reruns:
+    reruns: list[Replacement]
+    blocked: list[Blocked]
+    warnings: list[str]
+
+
 def _present_version(workspace: Workspace, used: Version) -> Dataset:
-    query = """
-        SELECT version, retracted, coalesce(run IN (SELECT run FROM runs WHERE stale), false) AS stale FROM datasets
-        WHERE name = ? AND version >= ? AND retracted_why IS NULL ORDER BY version DESC LIMIT 1
-    """
-    newest = workspace.database.query(query, used.name, used.version)
-    if not newest:
+    later = {version.uid: version for version in workspace.versions(used.name) if version.version >= used.version}
+    views = [view for view in dataset_views(workspace.database, list(later)) if view.retracted_why is None]
+    if not views:
         raise InputError(f"{used.ref} is retracted and has no later version: import a corrected one")
-    ref = f"{used.name}@{newest[0]['version']}"
-    if newest[0]["stale"]:
-        raise InputError(
-            f"{ref} rests on {'retracted' if newest[0]['retracted'] else 'superseded'} data, and could not be made anew"
-        )
-    return workspace.load(datasets.stored_version(workspace.database, ref))
+    newest = max(views, key=lambda view: view.version)
+    if newest.run and run_views(workspace.database, [newest.run])[0].stale:
+        cause = "retracted" if newest.retracted else "superseded"
+        raise InputError(f"{newest.ref} rests on {cause} data, and could not be made anew")
+    return workspace.load(later[newest.uid])
 
 
-def _rerun_one(database: Database, run: StoredRun) -> Row:
+def _rerun_one(database: Database, run: StoredRun) -> Replacement:
     workspace = Workspace(database)
     with database.reading():
         used = versions_by_uid(database, [link.uid for link in run.inputs])
@@ -39,29 +59,20 @@ def _rerun_one(database: Database, run: StoredRun) -> Row:
     workspace.add(Rerun(run=run.record.run, replaced_by=outcomes[0].run))
     workspace.commit()
     with database.reading():
-        old, new = (database.query(ESTIMATES_OF_RUN, run_id) for run_id in (run.record.run, outcomes[0].run))
-    return {
-        "old": run.record.run,
-        "new": outcomes[0].run,
-        "method": run.record.method,
-        "estimates": paired_estimates(old, new),
-    }
+        old, new = (estimates_of(database, [run_id]) for run_id in (run.record.run, outcomes[0].run))
+    return Replacement(run.record.run, outcomes[0].run, run.record.method, paired_estimates(old, new))
 
 
-def rerun(database: Database) -> Row:
+def rerun(database: Database) -> Reruns:
     """Oldest first, so that a fit comes before its rates. A run that had to wait for a later one gets another turn."""
-    done: list[Row] = []
+    done: list[Replacement] = []
     while True:
         blocked, before = [], len(done)
-        for run in stored_runs(database, [row["run"] for row in stale(database)]):
+        for run in stored_runs(database, [stale.run for stale in stale_runs(database)]):
             try:
                 done.append(_rerun_one(database, run))
             except InputError as error:
-                blocked.append({"run": run.record.run, "method": run.record.method, "why": str(error)})
+                blocked.append(Blocked(run.record.run, run.record.method, str(error)))
         if len(done) == before:
-            warnings = [f"{run['run']} ({run['method']}) is still stale: {run['why']}" for run in blocked]
-            return {
-                "reruns": done,
-                "blocked": blocked,
-                "warnings": warnings + warnings_of(database, [run["new"] for run in done]),
-            }
+            warnings = [f"{run.run} ({run.method}) is still stale: {run.why}" for run in blocked]
+            return Reruns(done, blocked, warnings + warnings_of(database, [run.new for run in done]))

@@ -42,16 +42,19 @@ def not_a_catalog(path: Path) -> CatalogError:
     return CatalogError(f"{path} is not a sercat catalog, and was left as it is. Name another file with --catalog")
 
 
+def is_protected(path: Path) -> bool:
+    """DuckDB, as root, would write to a protected file."""
+    return not (path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK))
+
+
 def _require_usable(path: Path, write: bool) -> None:
-    """DuckDB would open a CSV file as a view, and as root it would write to a protected file."""
+    """DuckDB would open a CSV file as a view."""
     try:
         if not path.is_file():
             raise not_a_catalog(path)
         with path.open("rb") as file:
             magic = file.read(12)[8:]
-        protected = not (
-            path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK)
-        )
+        protected = is_protected(path)
     except OSError as error:
         raise CatalogError(f"cannot read the catalog {path}: {error.strerror}. Check its permissions") from error
     if magic != b"DUCK":
@@ -119,3 +122,11 @@ def connect(path: Path, *, write: bool, notify: Notify, new: bool = False) -> It
 
 def in_memory() -> Connection:
     return duckdb.connect(":memory:", config=_SETTINGS)
+
+
+def sql_literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def sql_name(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'

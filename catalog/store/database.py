@@ -1,17 +1,18 @@
 """A catalog file at the present format version, and queries against it."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sercat.catalog.store import schema
-from sercat.catalog.store.connection import Connection, Notify, connect, in_memory
+from sercat.catalog.store.connection import Connection, Notify, connect, in_memory, is_protected
 from sercat.models.errors import CatalogError
 
 Row = dict[str, Any]
+T = TypeVar("T")
 Parameters = Sequence[object] | Mapping[str, object] | None
 
 
@@ -67,8 +68,12 @@ class Database:
             if schema.format_version(connection, self.path) == len(schema.migrations()):
                 yield connection
                 return
-        schema.migrate(self.path, self.notify)
-        with connect(self.path, write=write, notify=self.notify) as connection:
+        path = self.path
+        if not write and (is_protected(path) or is_protected(path.resolve().parent)):
+            path = schema.migrated_copy(path, self.notify)
+        else:
+            schema.migrate(path, self.notify)
+        with connect(path, write=write, notify=self.notify) as connection:
             yield connection
 
     @contextmanager
@@ -97,3 +102,11 @@ class Database:
     def query(self, query: str, *parameters: object) -> list[Row]:
         with self.reading() as connection:
             return rows_of(connection, query, parameters or None)
+
+    def records(self, record: Callable[..., T], query: str, *parameters: object) -> list[T]:
+        """The query's columns must be the record's fields."""
+        return [record(**row) for row in self.query(query, *parameters)]
+
+    def texts(self, query: str, *parameters: object) -> list[str]:
+        """Of a query that gives one column."""
+        return [text for row in self.query(query, *parameters) for text in row.values()]

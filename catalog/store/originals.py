@@ -1,6 +1,6 @@
 """The bytes of imported files. They are kept in parts, since DuckDB makes several copies of a value to store it."""
 
-from sercat.catalog.hashing import sha256_of
+from sercat.catalog.common.hashing import sha256_of
 from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import Database
 from sercat.models.errors import CatalogError

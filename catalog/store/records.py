@@ -1,16 +1,16 @@
 """The catalog's records as SQLModel classes. `sql/migrations` defines the tables, and a test holds the two together."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, ClassVar
 
 from sqlalchemy import JSON, BigInteger, DateTime, Double, MetaData
 from sqlmodel import Field, SQLModel
+from sqlmodel._compat import SQLModelConfig
+from typing_extensions import TypedDict
 
-from sercat.catalog.hashing import ID_LENGTH, digest
-
-
-def now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
+from sercat.catalog.common.clock import now
+from sercat.catalog.kinds.dataset import Version
+from sercat.catalog.kinds.subject import Subject
 
 
 def _time() -> Any:
@@ -19,6 +19,11 @@ def _time() -> Any:
 
 def _json() -> Any:
     return Field(sa_type=JSON)
+
+
+def _codes() -> Any:
+    """One for each warning. DuckDB cannot add a column that is NOT NULL."""
+    return Field(sa_type=JSON, nullable=True)
 
 
 def _double() -> Any:
@@ -32,37 +37,12 @@ class Record(SQLModel):
     keyed: ClassVar[bool] = True  # whether DuckDB holds an index on the primary key
 
 
-class Version(Record, table=True):
+class VersionTable(Record, Version, table=True):
     __tablename__ = "dataset_versions"
-    uid: str = Field(default="", primary_key=True)
-    name: str
-    version: int = 0  # given when it is stored
-    kind: str
-    sha256: str
-    rows: int
-    source: str | None = None
-    licence: str | None = None
-    origin: str
-    second_hand: bool = False
-    synthetic: bool = False
-    environment: str | None = None
-    first_name: str
-    replaces: str | None = None
-    made_by: str | None = None
-    made_as: str | None = None
+
+    uid: str = Field(primary_key=True)
     created_at: datetime = _time()
-
-    @property
-    def ref(self) -> str:
-        return f"{self.name}@{self.version}"
-
-    def identity(self) -> str:
-        """The uid: a hash of all that does not depend on which catalog holds the version."""
-        portable = (
-            "kind sha256 rows source licence origin second_hand synthetic environment first_name replaces"
-            " made_by made_as"
-        )
-        return digest("version", {name: getattr(self, name) for name in portable.split()})[: 2 * ID_LENGTH]
+    caveat_codes: dict[str, str] = _codes()
 
 
 class SourceFile(Record, table=True):
@@ -82,6 +62,7 @@ class Import(Record, table=True):
     set_aside: list[dict[str, Any]] = _json()
     warnings: list[str] = _json()
     imported_at: datetime = _time()
+    codes: list[str] = _codes()
 
 
 class Retraction(Record, table=True):
@@ -104,6 +85,7 @@ class Run(Record, table=True):
     status: str = "completed"
     warnings: list[str] = _json()
     results_sha256: str
+    codes: list[str] = _codes()
 
 
 class RunInput(Record, table=True):
@@ -114,9 +96,18 @@ class RunInput(Record, table=True):
     uid: str
 
 
-class StoredEstimate(Record, table=True):
-    __tablename__ = "estimate_records"
-    keyed: ClassVar[bool] = False
+class RowsEntry(TypedDict):
+    """Rows of one input, from 1, that an estimate used; or set aside, if there is a reason."""
+
+    uid: str
+    rows: list[int]
+    reason: str | None
+
+
+class EstimateRecord(SQLModel):
+    """Apart from its table's class, which is slow to make and cannot be frozen."""
+
+    model_config = SQLModelConfig(frozen=True)
     run: str = Field(primary_key=True)
     number: int = Field(primary_key=True)
     device: str | None = None
@@ -140,9 +131,20 @@ class StoredEstimate(Record, table=True):
     energy_MeV: float | None = _double()
     details: dict[str, Any] = _json()
     warnings: list[str] = _json()
-    rows_read: list[dict[str, Any]] = _json()
+    rows_read: list[RowsEntry] = _json()
     output_role: str | None = None
     output_row: int | None = None
+    codes: list[str] = _codes()
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.device, self.particle, self.effect, self.vdd_V, self.temperature_C, self.side, self.lot)
+
+
+class EstimateTable(Record, EstimateRecord, table=True):
+    __tablename__ = "estimate_records"
+    model_config = SQLModelConfig(frozen=False)
+    keyed: ClassVar[bool] = False
 
 
 class Rerun(Record, table=True):

@@ -1,15 +1,19 @@
 """Create a catalog, and bring an older one to the present format."""
 
-import shutil
+import atexit
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
 from sercat import sql
 from sercat._version import __version__
-from sercat.catalog.files import drafting
-from sercat.catalog.store.connection import Connection, Notify, connect, explained, not_a_catalog
+from sercat.catalog.common.files import drafting
+from sercat.catalog.store.connection import Connection, Notify, connect, explained, not_a_catalog, sql_literal, sql_name
 from sercat.models.errors import CatalogError
+
+_COPY = "migrated.duckdb"
+_migrated_copies: dict[tuple[Path, int], TemporaryDirectory[str]] = {}
 
 
 def migrations() -> list[str]:
@@ -66,21 +70,39 @@ def create(path: Path, notify: Notify) -> None:
         raise explained(error.__cause__ if isinstance(error.__cause__, Exception) else error, path) from error
 
 
+def _copy(connection: Connection, target: Path) -> None:
+    """By DuckDB itself: to open and close the file in any other way would release this process's lock on it."""
+    ((name,),) = connection.sql("SELECT current_database()").fetchall()
+    connection.execute(f"ATTACH {sql_literal(str(target.resolve()))} AS sercat_copy (READ_WRITE, TYPE duckdb)")
+    connection.execute(f"COPY FROM DATABASE {sql_name(name)} TO sercat_copy; DETACH sercat_copy")
+
+
 def migrate(path: Path, notify: Notify) -> None:
-    """Keep a copy of the file as it was, then migrate it in one transaction."""
+    """Keep a copy of the catalog as it was, then migrate it in one transaction."""
     with connect(path, write=True, notify=notify) as connection:
-        connection.execute("CHECKPOINT")
-    with connect(path, write=False, notify=notify) as connection:
         version = format_version(connection, path)
         if version == len(migrations()):
             return
         backup = path.with_name(f"{path.name}.v{version}.backup")
         try:
             with drafting(backup) as draft:
-                shutil.copyfile(path, draft)
+                _copy(connection, draft)
                 draft.replace(backup)
         except OSError as error:
             raise explained(error, backup) from error
-    with connect(path, write=True, notify=notify) as connection:
-        apply_migrations(connection, format_version(connection, path))
+        apply_migrations(connection, version)
     notify(f"{path} was migrated to format version {len(migrations())}; the old file is kept as {backup.name}")
+
+
+def migrated_copy(path: Path, notify: Notify) -> Path:
+    """Of an older catalog that may not be written to. It lasts as long as this process."""
+    state = (path.resolve(), path.stat().st_mtime_ns)
+    if state not in _migrated_copies:
+        folder = TemporaryDirectory(prefix="sercat-")
+        with connect(path, write=False, notify=notify) as connection:
+            _copy(connection, Path(folder.name, _COPY))
+        with connect(Path(folder.name, _COPY), write=True, notify=notify) as connection:
+            apply_migrations(connection, format_version(connection, path))
+        _migrated_copies[state] = folder
+        atexit.register(folder.cleanup)
+    return Path(_migrated_copies[state].name, _COPY)

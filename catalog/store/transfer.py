@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 from sqlalchemy import JSON
 
-from sercat.catalog.hashing import canonical_json
+from sercat.catalog.common.hashing import canonical_json
 from sercat.catalog.kinds.fields import SQL_TYPES, Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, TEXT, Column, Table, is_text
-from sercat.catalog.store.connection import Connection
+from sercat.catalog.store.connection import Connection, sql_literal
 from sercat.catalog.store.database import rows_of
 from sercat.catalog.store.records import Record
 
@@ -49,10 +49,6 @@ def insert(connection: Connection, model: type[Record], rows: Sequence[Mapping[s
         connection.execute(query, [json.dumps(block)])
 
 
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
 def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) -> None:
     names = list(table.columns)
     cell = {
@@ -61,9 +57,9 @@ def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) ->
     }
     selected = [f'{cell[f.name]}::{SQL_TYPES[f.type]} AS "{f.name}"' for f in kind.stored_fields if f.name in cell]
     if notes := sorted(name for name in names if name.startswith(NOTE_PREFIX)):
-        pairs = (f"{_literal(name.removeprefix(NOTE_PREFIX))}, {cell[name]}" for name in notes)
+        pairs = (f"{sql_literal(name.removeprefix(NOTE_PREFIX))}, {cell[name]}" for name in notes)
         selected.append(f"json_object({', '.join(pairs)}) AS notes")
-    selected += [f"{_literal(sha256)} AS sha256", '"row"']
+    selected += [f"{sql_literal(sha256)} AS sha256", '"row"']
     query = f"INSERT INTO {kind.table} BY NAME SELECT {', '.join(selected)} FROM block"
     for start in range(0, table.size, _BLOCK_ROWS):
         parts = (table.columns[name][start : start + _BLOCK_ROWS] for name in names)
@@ -77,7 +73,7 @@ def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) ->
 
 
 def load_rows(connection: Connection, kind: Kind, sha256: str) -> Table:
-    rows = f"FROM {kind.table} WHERE sha256 = {_literal(sha256)}"
+    rows = f"FROM {kind.table} WHERE sha256 = {sql_literal(sha256)}"
     counts = ", ".join(f'count("{field.name}")' for field in kind.stored_fields)
     present = connection.sql(f"SELECT {counts} {rows}").fetchall()[0]
     selected = {
@@ -89,7 +85,7 @@ def load_rows(connection: Connection, kind: Kind, sha256: str) -> Table:
     }
     if kind.keeps_notes:
         for (key,) in connection.sql(f"SELECT DISTINCT unnest(json_keys(notes)) {rows} ORDER BY 1").fetchall():
-            selected[NOTE_PREFIX + key] = f"coalesce(notes ->> {_literal('/' + key)}, '')"
+            selected[NOTE_PREFIX + key] = f"coalesce(notes ->> {sql_literal('/' + key)}, '')"
     if not selected:
         return Table({}, 0)
     named = ", ".join(f"{expression} AS c{place}" for place, expression in enumerate(selected.values()))

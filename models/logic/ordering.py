@@ -19,7 +19,7 @@ class NetlistError(InputError):
 
 
 def _some(names: list[str], joint: str = ", ") -> str:
-    more = [f"and {len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
+    more = [f"and {len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
     return joint.join([*names[:_MOST_NAMED], *more])
 
 

@@ -81,10 +81,12 @@ class Cell:
                 (low < ends) & (ends < high) for ends, (low, high) in zip(corners.T, volume.box.spans, strict=True)
             )
             total += volume.efficiency * (x[:, None, None] & y[:, None] & depth)
-        doubts = [f"overlapping volumes add up to an efficiency of {total.max():.3g}"] * bool(total.max() > 1 + 1e-9)
-        return (
-            doubts + ["volumes reach into those of the next cell, and both count that charge"] * self._meets_next_cell()
-        )
+        doubts = []
+        if total.max() > 1 + 1e-9:
+            doubts.append(f"overlapping volumes add up to an efficiency of {total.max():.3g}")
+        if self._meets_next_cell():
+            doubts.append("volumes reach into those of the next cell, and both count that charge")
+        return doubts
 
     def _meets_next_cell(self) -> bool:
         if self.pitch_um is None:

@@ -33,7 +33,8 @@ COMMENT ON VIEW datasets IS 'One row a dataset version. The marks include those 
 
 CREATE OR REPLACE VIEW imports AS
 SELECT
-    v.name AS dataset, v.version, i.file_name, i.file_sha256, i.options, i.warnings::VARCHAR[] AS warnings, i.imported_at
+    v.name AS dataset, v.version, i.file_name, i.file_sha256, i.options, i.warnings::VARCHAR[] AS warnings, i.imported_at,
+    i.codes::VARCHAR[] AS codes
 FROM import_records i
 JOIN dataset_versions v USING (uid);
 COMMENT ON VIEW imports IS 'The files that gave each version, and the options that they were read with';

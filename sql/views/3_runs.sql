@@ -6,7 +6,8 @@ SELECT
     coalesce(m.second_hand, false) AS second_hand,
     coalesce(m.retracted, false) AS retracted,
     coalesce(m.outdated, false) AS stale,
-    n.replaced_by
+    n.replaced_by,
+    r.codes::VARCHAR[] AS codes
 FROM run_records r
 LEFT JOIN (
     SELECT
@@ -25,12 +26,21 @@ COMMENT ON VIEW run_inputs IS 'The dataset versions that each run read itself';
 CREATE OR REPLACE VIEW estimates AS
 SELECT
     e.run || '-' || e.number AS estimate, e.run, r.method,
-    e.* EXCLUDE (run, number, warnings, rows_read, output_role, output_row),
+    e.* EXCLUDE (run, number, warnings, codes, rows_read, output_role, output_row),
     e.warnings::VARCHAR[] AS warnings, r.synthetic, r.second_hand, r.retracted, r.stale, e.number,
-    -- As a warning, this passes from a network's run through its counts and their fit to a rate.
-    contains(e.warnings::VARCHAR, '"in-sample: ') AS in_sample
+    -- As a finding, this passes from a network's run through its counts and their fit to a rate.
+    list_contains(e.codes::VARCHAR[], 'in-sample') AS in_sample,
+    e.codes::VARCHAR[] AS codes
 FROM estimate_records e JOIN runs r USING (run);
 COMMENT ON VIEW estimates IS 'One row a number that a run gave. A rate is in 1/bit/day, a device_rate in 1/day';
+
+CREATE OR REPLACE VIEW findings AS
+SELECT run, NULL::VARCHAR AS estimate, unnest(codes::VARCHAR[]) AS code, unnest(warnings::VARCHAR[]) AS text
+FROM run_records
+UNION ALL
+SELECT run, run || '-' || number, unnest(codes::VARCHAR[]), unnest(warnings::VARCHAR[]) FROM estimate_records;
+COMMENT ON VIEW findings IS
+    'Each warning with its stable code. The rows without an estimate are those of the whole run, as it prints them';
 
 CREATE OR REPLACE VIEW calibration_rows AS
 WITH RECURSIVE direct AS (

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 
-from sercat.catalog.files import remove_drafts
+from sercat.catalog.common.files import remove_drafts
 
 INTERRUPTED = 130
 

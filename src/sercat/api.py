@@ -12,10 +12,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sercat import _answers as answers
+from sercat._answers import Answer
+from sercat.models.errors import InputError
+
 if TYPE_CHECKING:
     from sercat.catalog.store.database import Database
 
-Answer = dict[str, Any]
 Location = str | os.PathLike[str]
 
 
@@ -26,6 +29,17 @@ def _to_standard_error(message: str) -> None:
 def _many(items: Location | Sequence[Location]) -> list[str | Path]:
     listed = [items] if isinstance(items, str | os.PathLike) else items
     return [item if isinstance(item, str) else Path(item) for item in listed]
+
+
+def _require_report_of(kind: str, name: str | None, is_judged: bool) -> None:
+    if kind not in ("device", "study", "run", "catalog"):
+        raise InputError(f'there is no report of "{kind}": give device, study, run or catalog')
+    if kind == "catalog" and name is not None:
+        raise InputError("report catalog takes no name")
+    if kind != "catalog" and name is None:
+        raise InputError(f"report {kind} needs the {kind}: `sercat report {kind} NAME`")
+    if kind != "device" and is_judged:
+        raise InputError("--limit, --bits and --environment apply only to the report of a device")
 
 
 class Catalog:
@@ -53,10 +67,15 @@ class Catalog:
         return Database(self.path, self._progress)
 
     def _write(self, path: Location, data: bytes) -> None:
-        from sercat.catalog.files import require_writable, write_whole
+        from sercat.catalog.common.files import require_writable, write_whole
 
         require_writable(Path(path), self.path)
         write_whole(Path(path), data)
+
+    def _check_report(self, output: Location) -> None:
+        from sercat.reports import document
+
+        document.check_target(Path(output), self._database())
 
     def import_(
         self,
@@ -74,36 +93,40 @@ class Catalog:
         and `skip_lines`, `sheet`, `encoding`, `decimal`, `date_order`, `cells`, `top` and `layers`. Cells may come
         in several files.
         """
-        from sercat.catalog import verbs
+        from sercat.catalog.intake.named_import import import_files
+        from sercat.catalog.intake.parsing import read_options
 
-        return verbs.import_file(self._database(), kind, [*map(Path, _many(file))], name, reading, dry_run, new_version)
+        paths, options = [*map(Path, _many(file))], read_options(reading)
+        imported = import_files(self._database(), kind, paths, name, options, dry_run=dry_run, new_version=new_version)
+        return answers.of_import(imported, dry_run)
 
     def list(self, kind: str | None = None) -> Answer:
         """The dataset versions and runs, and the bundled seeds and studies."""
-        from sercat.catalog import contents
+        from sercat.catalog.review import contents
 
-        return contents.listing(self._database(), kind)
+        return answers.of_listing(contents.listing(self._database(), kind))
 
     def show(self, ref: str, rows: int | None = None) -> Answer:
         """A dataset version with its first `rows` rows (all by default), or a run with its estimates."""
-        from sercat.catalog import contents
+        from sercat.catalog.review import contents
 
-        return contents.show(self._database(), ref, rows)
+        shown = contents.show(self._database(), ref, rows)
+        return answers.of_shown_run(shown) if isinstance(shown, contents.ShownRun) else answers.of_shown_dataset(shown)
 
     def export(self, ref: str, output: Location | None = None, *, original: bool = False) -> bytes:
         """A version as CSV, as XLSX if `output` ends so, or as the file that was imported."""
-        from sercat.catalog import contents
+        from sercat.catalog.intake.exporting import exported
 
-        data = contents.export(self._database(), ref, None if output is None else Path(output), original)
+        data = exported(self._database(), ref, None if output is None else Path(output), original)
         if output is not None:
             self._write(output, data)
         return data
 
     def run(self, method: str, *, name: str | None = None, **options: Any) -> Answer:
         """Run a method, or return the stored run. Options are those of its command, with `_` for `-`."""
-        from sercat.catalog import verbs
+        from sercat.catalog.runs.running import run_and_store
 
-        return verbs.run(self._database(), method, options, name)
+        return answers.of_run(run_and_store(self._database(), method, options, name))
 
     def study(
         self,
@@ -123,77 +146,82 @@ class Catalog:
         Netlists, with their cells and placements, take the place of its circuits. `set` changes options of its runs.
         The work goes to `jobs` local processes, or to the Dask cluster at `scheduler`.
         """
-        from sercat.catalog.study_files import Given
-        from sercat.catalog.workers.run_queue import workers_for
-        from sercat.reports import verbs
+        from sercat.catalog.studies.run_queue import workers_for
+        from sercat.catalog.studies.steps import run_study
+        from sercat.catalog.studies.study_files import Given
 
         files = {"netlist": netlist, "cells": cells, "placement": placement}
         given = Given.of({role: [*map(str, _many(refs))] for role, refs in files.items()}, set or {})
-        report = None if output is None else Path(output)
+        if output is not None:
+            self._check_report(output)
         with workers_for(jobs, scheduler, self._progress) as workers:
-            return verbs.study(self._database(), os.fspath(name_or_file), report, quick, given, workers)
+            done = run_study(self._database(), os.fspath(name_or_file), quick, given, workers)
+        if output is None:
+            return answers.of_record(done) | {"report": None}
+        written = self.report("study", done.study, output=output)
+        return answers.of_record(done) | {"report": written["report"], "warnings": done.warnings + written["warnings"]}
 
     def sql(self, query: str, parameters: Mapping[str, object] | None = None) -> builtins.list[Answer]:
         """The rows of one SELECT, or of a named query. It can change nothing, and reach no file."""
-        from sercat.catalog import querying
+        from sercat.catalog.store import querying
 
-        return querying.answer(self._database(), query, parameters).rows
+        return querying.run_query(self._database(), query, parameters).rows
 
     def audit(self, run_or_estimate: str) -> Answer:
         """The tree of runs and dataset versions behind a run or an estimate."""
         from sercat.catalog.review import audit
 
-        return audit.audit(self._database(), run_or_estimate)
+        return answers.of_record(audit.audit(self._database(), run_or_estimate))
 
     def verify(self, run: str | None = None) -> Answer:
         """Recompute a run and those behind it, or all runs. The key `ok` says whether they all came out again."""
         from sercat.catalog.review import verify
 
-        return verify.verify(self._database(), run)
+        return answers.of_record(verify.verify(self._database(), run))
 
     def diff(self, old: str, new: str) -> Answer:
         """What differs between two dataset versions, or two runs."""
         from sercat.catalog.review import diff
 
-        return diff.diff(self._database(), old, new)
+        return answers.of_record(diff.diff(self._database(), old, new))
 
     def impact(self, ref: str) -> Answer:
         """The runs, datasets, studies and reports that rest on a version."""
-        from sercat.catalog.review import upkeep
+        from sercat.catalog.review import impact
 
-        return upkeep.impact(self._database(), ref)
+        return answers.of_record(impact.impact(self._database(), ref))
 
     def retract(self, ref: str, why: str) -> Answer:
         """Mark a version as not to be relied on. Nothing is deleted."""
-        from sercat.catalog.review import upkeep
+        from sercat.catalog.review import impact
 
-        return upkeep.retract(self._database(), ref, why)
+        return answers.of_record(impact.retract(self._database(), ref, why))
 
     def stale(self, *, include_replaced: bool = False) -> Answer:
         """The runs with a superseded or retracted ancestor that `rerun` has not yet replaced."""
-        from sercat.catalog.review import upkeep
+        from sercat.catalog.store.lineage import stale_runs
 
-        return {"runs": upkeep.stale(self._database(), include_replaced)}
+        return {"runs": [answers.of_record(run) for run in stale_runs(self._database(), include_replaced)]}
 
     def rerun(self) -> Answer:
         """Bring the stale runs up to date."""
         from sercat.catalog.review import rerun
 
-        return rerun.rerun(self._database())
+        return answers.of_record(rerun.rerun(self._database()))
 
     def bundle_export(self, runs: str | Sequence[str], output: Location) -> Answer:
         """Write runs with all their ancestors as an RO-Crate zip."""
         from sercat.catalog.bundles import packing
 
-        data, held = packing.pack(self._database(), [str(run) for run in _many(runs)])
-        self._write(output, data)
-        return {"bundle": os.fspath(output), **held}
+        packed = packing.pack(self._database(), [str(run) for run in _many(runs)])
+        self._write(output, packed.archive)
+        return {"bundle": os.fspath(output), "runs": packed.runs, "datasets": packed.datasets}
 
     def bundle_import(self, file: Location) -> Answer:
         """Check a bundle's hashes, and merge it into this catalog."""
         from sercat.catalog.bundles import unpacking
 
-        return unpacking.unpack(self._database(), Path(file))
+        return answers.of_record(unpacking.unpack(self._database(), Path(file)))
 
     def report(
         self,
@@ -206,10 +234,26 @@ class Catalog:
         environment: str | None = None,
     ) -> Answer:
         """Write the report of a `device`, `study`, `run` or the `catalog`, as HTML or PDF."""
-        from sercat.catalog.assessment import Requirement
-        from sercat.reports import verbs
+        from sercat.catalog.qualification.assessment import assess_device
+        from sercat.catalog.qualification.requirement import Requirement
+        from sercat.catalog.review.evidence import evidence_of_run
+        from sercat.catalog.studies.outcome import study_outcome
+        from sercat.reports import document, site
+        from sercat.reports.pages import device, run, study
 
-        return verbs.report(self._database(), kind, name, Path(output), Requirement.of(limit, bits, environment))
+        database, path, requirement = self._database(), Path(output), Requirement.of(limit, bits, environment)
+        _require_report_of(kind, name, is_judged=requirement != Requirement())
+        self._check_report(path)
+        database.require()
+        if name is None:
+            return answers.of_record(site.write_site(database, path))
+        if kind == "device":
+            assessment = assess_device(database, name, requirement)
+            written = document.write(database, device.device_page(assessment), path)
+            return answers.of_record(written) | answers.of_assessment(assessment)
+        if kind == "study":
+            return answers.of_record(document.write(database, study.study_page(study_outcome(database, name)), path))
+        return answers.of_record(document.write(database, run.run_page(*evidence_of_run(database, name)), path))
 
     def qualify(
         self,
@@ -226,14 +270,25 @@ class Catalog:
 
         `options` are the other options of `sercat qualify`, and those of `import_` for reading the counts.
         """
-        from sercat.catalog.assessment import Requirement
-        from sercat.reports import verbs
+        from sercat.catalog.qualification.qualify import qualify
+        from sercat.catalog.qualification.requirement import Requirement
+        from sercat.reports import document
+        from sercat.reports.pages.device import qualification_page
 
-        requirement = Requirement.of(limit, bits, environment, add_spectra=True)
-        return verbs.qualify(self._database(), _many(counts)[0], _many(spectrum), Path(output), requirement, options)
+        database, requirement = self._database(), Requirement.of(limit, bits, environment, add_spectra=True)
+        self._check_report(output)
+        qualified = qualify(database, _many(counts)[0], _many(spectrum), requirement, options)
+        written = document.write(database, qualification_page(qualified), Path(output))
+        return {
+            **answers.of_record(written),
+            **answers.of_assessment(qualified.assessment),
+            "counts": qualified.counts,
+            "estimates": [answers.of_record(rate) for rate in qualified.rates],
+            "warnings": qualified.warnings + written.warnings,
+        }
 
     def demo(self, out: Location = "demo") -> Answer:
         """Load the seeds, run the bundled studies, and write their reports into the folder `out`."""
-        from sercat.reports import demo
+        from sercat._demo import demo
 
-        return demo.demo(self._database(), Path(out))
+        return answers.of_record(demo(self._database(), Path(out)))

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from sercat.catalog.method import method_named, method_names
+from sercat.catalog.runs.registry import method_named, method_names
 
 
 def test_bad_input_exits_2_with_its_place_and_stores_nothing(files, write, start, catalog):

@@ -1,17 +1,18 @@
 import pytest
 
 from sercat import seeds
-from sercat.catalog import importing
+from sercat.catalog.common.findings import Code
+from sercat.catalog.intake.parsing import parse_seed
 
 SEEDS = {name: seed for name, seed in seeds.datasets().items() if name not in ("b17", "b18", "b19")}  # these take long
 
 
 @pytest.mark.parametrize("seed", SEEDS.values(), ids=list(SEEDS))
 def test_each_seed_is_cited_marked_and_reads_without_doubt(seed):
-    file = importing.parse_seed(seed)
+    file = parse_seed(seed)
     assert file.labels["source"] and file.labels["licence"]
     assert ("SECOND-HAND" in file.labels["source"]) == file.labels.get("second_hand", False)
-    assert [warning for warning in file.reading.draft.warnings if "tenth of the bits" not in warning] == []
+    assert [warning for warning in file.reading.draft.warnings if warning.code != Code.PILE_UP] == []
 
 
 def test_versal_counts_all_events_at_the_active_layer(catalog):

@@ -1,7 +1,7 @@
 import pytest
 
 from sercat import InputError
-from sercat.catalog import querying
+from sercat.catalog.store import querying
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@
 
 import re
 
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.eda.modules import ONE, ZERO, Module
-from sercat.catalog.wording import shortened
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import MOST_TABLE_INPUTS, PRIMITIVES, function_of_table
 from sercat.models.logic.netlist import Gate

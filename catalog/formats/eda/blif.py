@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.eda.modules import ONE, ZERO, Connection, Instance, Module
-from sercat.catalog.wording import shortened
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import function_of_cubes
 from sercat.models.logic.netlist import Gate
@@ -57,7 +57,7 @@ def _add(module: Module, line: int, command: str, words: list[str], rows: list[l
         module.lines[words[1]] = line
     elif command in (".subckt", ".gate") and len(words) > 1 and all("=" in word for word in words[1:]):
         connections = [
-            Connection(port, [net] * bool(net)) for port, _, net in (word.partition("=") for word in words[1:])
+            Connection(port, [net] if net else []) for port, _, net in (word.partition("=") for word in words[1:])
         ]
         module.instances.append(Instance(f"{words[0]}#{len(module.instances) + 1}", words[0], connections, line))
     elif command == ".conn" and len(words) == 2:

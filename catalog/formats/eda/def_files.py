@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sercat.catalog.common.wording import listed, shortened
 from sercat.catalog.formats.eda.modules import ONE, ZERO, Connection, Instance, Module
 from sercat.catalog.formats.eda.sources import finite, line_at
-from sercat.catalog.wording import listed, shortened
 from sercat.models.errors import InputError
 from sercat.models.logic.orientations import ORIENTATIONS
 
@@ -120,7 +120,8 @@ class _Reader:
                 )
                 port = self.net(name) if direction == "OUTPUT" else net
                 ports.add_port(direction.lower() if direction in ("INPUT", "OUTPUT") else "inout", port)
-                ports.wires += [(port, net)] * (port != net)
+                if port != net:
+                    ports.wires.append((port, net))
 
     def read(self) -> Layout:
         units = re.search(r"\bUNITS\s+DISTANCE\s+MICRONS\s+(\S+)", self.content)

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from sercat.catalog import limits
+from sercat.catalog.common import limits
+from sercat.catalog.common.wording import listed, suggestion
 from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Instance, Module, Port
-from sercat.catalog.wording import listed, suggestion
 from sercat.models.errors import InputError
 from sercat.models.logic.library import Cell, Library
 from sercat.models.logic.netlist import FLIP_FLOP_ROLES, Constant, FlipFlopPin, Gate, Netlist
@@ -116,7 +116,8 @@ class Flattener:
             raise InputError(
                 f"{self.file}, line {line}: {name} on {listed(list(nets.values()))} is a {cell.name}, which {why}"
             )
-        inputs = tuple(nets.get(pin) or self.unique(f"{name}/{pin}") for pin in cell.inputs * (cell.role == "logic"))
+        logic_pins = cell.inputs if cell.role == "logic" else ()
+        inputs = tuple(nets.get(pin) or self.unique(f"{name}/{pin}") for pin in logic_pins)
         outputs = cell.pins_of("output")
         for pin in [pin for pin in outputs if pin.name in nets] or outputs[:1]:
             net = nets.get(pin.name) or self.unique(f"{name}/{pin.name}")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import gdstk
 
-from sercat.catalog.limits import MAX_NESTING, require_at_most
-from sercat.catalog.wording import listed
+from sercat.catalog.common.limits import MAX_NESTING, require_at_most
+from sercat.catalog.common.wording import listed
 from sercat.models.errors import InputError
 from sercat.models.logic.extraction import Diffusion, Extracted
 from sercat.models.logic.switches import GROUND, POWER, Transistor

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from sercat.catalog.common.limits import MAX_NESTING
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.eda.sources import line_at
-from sercat.catalog.limits import MAX_NESTING
-from sercat.catalog.wording import shortened
 from sercat.models.errors import InputError
 
 _COMMENT = re.compile(r'("[^"]*")|/\*.*?\*/|//[^\n]*', re.DOTALL)

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import listed
 from sercat.catalog.formats.archive import gunzipped, open_archive
 from sercat.catalog.formats.eda import lef, liberty, sources
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.kinds.fields import Kind
-from sercat.catalog.logic import cell_tables
-from sercat.catalog.wording import listed
+from sercat.catalog.kinds.logic import cell_tables
 from sercat.models.errors import InputError
 from sercat.models.logic.extraction import Extracted, with_zones
 from sercat.models.logic.library import Cell, Library
@@ -60,7 +61,7 @@ class _Views:
         return with_zones(cell, self.drawn[name], macro.origin_um if macro else (0, 0)) if name in self.drawn else cell
 
 
-def _doubts(views: _Views, cells: list[Cell]) -> list[str]:
+def _warnings(views: _Views, cells: list[Cell]) -> list[Finding]:
     logic = [cell for cell in cells if cell.role == "logic"]
     lacking = {
         "no function, since no Liberty file gives one": [cell for cell in cells if cell.role == "unknown"],
@@ -70,7 +71,11 @@ def _doubts(views: _Views, cells: list[Cell]) -> list[str]:
             cell for cell in logic if cell.name in views.drawn and not cell.has_states
         ],
     }
-    return [f"{listed([cell.name for cell in some], 4)}: {what}" for what, some in lacking.items() if some]
+    return [
+        Finding(Code.INCOMPLETE_CELLS, f"{listed([cell.name for cell in some], 4)}: {what}")
+        for what, some in lacking.items()
+        if some
+    ]
 
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
@@ -86,8 +91,10 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
             f"{listed(list(files))} holds no cell of Liberty, LEF or GDS. A technology LEF has none, and a CDL or SPICE"
             " netlist is not needed: give the library's .lib, .lef and .gds files together"
         )
-    warnings = [f"not read, being neither Liberty, LEF nor GDS: {listed(unread)}"] * bool(unread) + _doubts(
-        views, cells
-    )
+    warnings = _warnings(views, cells)
+    if unread:
+        warnings.insert(
+            0, Finding(Code.FILES_NOT_READ, f"not read, being neither Liberty, LEF nor GDS: {listed(unread)}")
+        )
     table = cell_tables.table_of(Library({cell.name: cell for cell in cells}))
     return sources.reading_of("Liberty, LEF and GDS", file, table, warnings, {})

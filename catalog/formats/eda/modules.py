@@ -56,4 +56,6 @@ class Module:
 
     def add_flip_flop(self, name: str, data: str, state: str, clock: str = "") -> None:
         pins = [FlipFlopPin(name, "data", data, pin="D"), FlipFlopPin(name, "state", state, pin="Q")]
-        self.body.flip_flop_pins += pins + [FlipFlopPin(name, "control", clock, pin="CK")] * bool(clock)
+        if clock:
+            pins.append(FlipFlopPin(name, "control", clock, pin="CK"))
+        self.body.flip_flop_pins += pins

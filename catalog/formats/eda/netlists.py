@@ -2,21 +2,25 @@
 
 import re
 
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import listed
 from sercat.catalog.formats.eda import bench, blif, def_files, sources
 from sercat.catalog.formats.eda.modules import Module
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.kinds.fields import Kind
-from sercat.catalog.wording import listed
 
 
 def recognises(head: str) -> bool:
     return not sources.is_exported(head)
 
 
-def _modules(content: str, file: str, warnings: list[str]) -> tuple[str, list[Module]]:
+def _modules(content: str, file: str, warnings: list[Finding]) -> tuple[str, list[Module]]:
     if def_files.recognises(content):
         module, spare = def_files.module_of(def_files.read(content, file), file)
-        warnings += [f"{file}: left out the output {listed(spare)}, which no cell touches"] * bool(spare)
+        if spare:
+            warnings.append(
+                Finding(Code.UNUSED_OUTPUTS, f"{file}: left out the output {listed(spare)}, which no cell touches")
+            )
         return "DEF", [module]
     if re.search(r"^[ \t]*\.(model|inputs|names)\s+[^\s(]", content, re.MULTILINE):
         return "BLIF", blif.read(content, file)
@@ -29,10 +33,10 @@ def _modules(content: str, file: str, warnings: list[str]) -> tuple[str, list[Mo
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
     from sercat.catalog.formats.eda.flattening import Flattener
-    from sercat.catalog.logic import cell_tables, netlist_tables
+    from sercat.catalog.kinds.logic import cell_tables, netlist_tables
 
     sources.require_only(options, file, "cells", "top")
-    content, warnings = sources.decoded(data, file, options), list[str]()
+    content, warnings = sources.decoded(data, file, options), list[Finding]()
     format_name, modules = _modules(content, file, warnings)
     flattener = Flattener(modules, cell_tables.library_of(options.library) if options.library else None, file)
     netlist = flattener.netlist(flattener.top(options.top or (modules[0].name if format_name == "BLIF" else None)))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.formats.eda import def_files, sources
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.kinds.fields import Kind
@@ -13,7 +14,7 @@ def recognises(head: str) -> bool:
 
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
-    from sercat.catalog.logic import placement_tables
+    from sercat.catalog.kinds.logic import placement_tables
     from sercat.models.logic.layout import Placement
 
     sources.require_only(options, file, "cells")
@@ -32,7 +33,11 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
         (left, bottom, right, top), list(layout.components), x_um, y_um, [p.orientation for p in parts]
     )
     table = placement_tables.table_of(placement, [part.cell for part in parts], layout.links)
-    warnings = [f"{file}: the die is taken as the rectangle around its outline"] * (len(layout.corners_um) > 4)
+    warnings = (
+        [Finding(Code.DIE_OUTLINE, f"{file}: the die is taken as the rectangle around its outline")]
+        if len(layout.corners_um) > 4
+        else []
+    )
     return sources.reading_of(
         "DEF", file, table, warnings, sources.opening_labels(content), [0, *(p.line for p in parts)]
     )

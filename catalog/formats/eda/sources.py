@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sercat.catalog.formats import text
+from sercat.catalog.common.findings import Finding
 from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.tables import text
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
@@ -62,7 +63,7 @@ def reading_of(
     format_name: str,
     file: str,
     table: Table,
-    warnings: list[str],
+    warnings: list[Finding],
     labels: Mapping[str, str],
     lines: Sequence[int] | None = None,
 ) -> Reading:

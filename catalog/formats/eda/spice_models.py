@@ -2,13 +2,13 @@
 
 import re
 
-from sercat.catalog.formats import text
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.eda import sources
 from sercat.catalog.formats.reading import Reading, ReadOptions
+from sercat.catalog.formats.tables import text
 from sercat.catalog.kinds.fields import Kind
+from sercat.catalog.kinds.rows import columns_of
 from sercat.catalog.kinds.table import Table
-from sercat.catalog.logic.rows import columns_of
-from sercat.catalog.wording import shortened
 from sercat.models.errors import InputError
 
 _CARD = re.compile(r"\.model\s+(\S+)\s+([np])mos\b(.*)", re.IGNORECASE)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pyslang
 
+from sercat.catalog.common.limits import MAX_ROWS
+from sercat.catalog.common.wording import listed, shortened
 from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Connection, Instance, Module, Port
 from sercat.catalog.formats.eda.sources import line_at
-from sercat.catalog.limits import MAX_ROWS
-from sercat.catalog.wording import listed, shortened
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import PRIMITIVES
 from sercat.models.logic.netlist import Gate
@@ -256,7 +256,7 @@ def read(content: str, file: str) -> list[Module]:
     options.maxIncludeDepth = 0
     # Under SystemVerilog's keywords, a net called `bit`, `do` or `final` would be an error.
     for opening in ('`begin_keywords "1364-2005" ', ""):
-        text = opening + content + "\n`end_keywords\n" * bool(opening)
+        text = opening + content + ("\n`end_keywords\n" if opening else "")
         tree: Node = pyslang.syntax.SyntaxTree.fromFileInMemory(
             text, sources, "source", opening and "old", pyslang.Bag([options])
         )

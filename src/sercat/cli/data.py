@@ -6,11 +6,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from sercat.catalog.marks import marks_of
-from sercat.catalog.wording import counted, shortened
+from sercat.catalog.common.wording import counted, shortened
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, Ref, answer, app, open_catalog
-from sercat.cli.terminal import cell_text, print_json, print_table, printable, say, tell
+from sercat.cli.terminal import cell_text, marks_in, print_json, print_table, printable, say, tell
 
 
 def _print_import(result: dict[str, Any]) -> None:
@@ -23,7 +22,7 @@ def _print_import(result: dict[str, Any]) -> None:
             "header": c["header"],
             "read as": c["field"],
             "unit": c["unit"],
-            "times": f"{c['factor']:g}" * (c["factor"] != 1),
+            "times": f"{c['factor']:g}" if c["factor"] != 1 else "",
         }
         for c in result["columns"]
     )
@@ -102,7 +101,7 @@ def _print_list(result: dict[str, Any]) -> None:
             "dataset": f"{d['name']}@{d['version']}",
             **{n: d[n] for n in ("kind", "rows", "origin")},
             "sha256": d["sha256"][:12],
-            "marks": " ".join(marks_of(d)),
+            "marks": " ".join(marks_in(d)),
         }
         for d in result["datasets"]
     )
@@ -112,7 +111,7 @@ def _print_list(result: dict[str, Any]) -> None:
             "run": r["run"],
             "method": r["method"],
             "started (UTC)": f"{r['started_at']:%Y-%m-%d %H:%M}",
-            "marks": " ".join(marks_of(r)),
+            "marks": " ".join(marks_in(r)),
         }
         for r in result["runs"]
     )
@@ -146,7 +145,7 @@ def _print_shown(result: dict[str, Any]) -> None:
         return
     say(
         f"{result['ref']}: {result['kind']},"
-        f" {counted(result['rows'], 'row')} {' '.join(f'[{m}]' for m in marks_of(result))}"
+        f" {counted(result['rows'], 'row')} {' '.join(f'[{m}]' for m in marks_in(result))}"
     )
     for label in ("retracted_why", "sha256", "source", "licence", "origin", "environment", "run"):
         if result[label]:
@@ -222,16 +221,16 @@ def sql(
     as_json: AsJson = False,
 ) -> None:
     """Query the catalog: read-only, with no access to files."""
-    from sercat.catalog import querying
+    from sercat.catalog.store import querying
     from sercat.catalog.store.database import Database
 
     database = Database(open_catalog(context).path, tell)
     if query is None:
-        result = querying.Answer(
+        result = querying.QueryResult(
             ["query", "question"], [{"query": n, "question": q} for n, q in querying.named_queries().items()]
         )
     else:
-        result = querying.answer(database, query, root.pairs("--param", param))
+        result = querying.run_query(database, query, root.pairs("--param", param))
         if not database.exists:
             tell(f"warning: there is no catalog at {database.path}, so every view is empty")
     if output_format == "json":
@@ -239,7 +238,7 @@ def sql(
     elif root.shared(context, "as_json"):
         print_json({"columns": result.columns, "rows": result.rows})
     elif output_format == "csv":
-        from sercat.catalog.formats.writer import csv_text
+        from sercat.catalog.formats.tables.writer import csv_text
 
         cells = (
             [value if isinstance(value, float) else cell_text(value) for value in row.values()] for row in result.rows

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from sercat.catalog.marks import marks_of
-from sercat.catalog.results import Subject
+from sercat.catalog.store.views import EstimateView
 from sercat.cli.terminal import print_table, say
 from sercat.reports.formatting import bounds_text, shown, value_text
 
@@ -12,24 +11,28 @@ _MOST_ESTIMATES = 200
 
 def print_estimates(estimates: list[dict[str, Any]]) -> None:
     rows = []
-    for estimate in estimates[:_MOST_ESTIMATES]:
+    for estimate in (EstimateView(**columns) for columns in estimates[:_MOST_ESTIMATES]):
         interval, unit = shown(estimate)
         rows.append(
             {
-                "estimate": estimate["estimate"],
-                **{name: estimate[name] for name in ("device", "effect")},
-                "conditions": Subject.of(estimate).conditions,
-                **{name: estimate[name] for name in ("environment", "mechanism", "quantity", "label")},
+                "estimate": estimate.estimate,
+                "device": estimate.device,
+                "effect": estimate.effect,
+                "conditions": estimate.subject.conditions,
+                "environment": estimate.environment,
+                "mechanism": estimate.mechanism,
+                "quantity": estimate.quantity,
+                "label": estimate.label,
                 "value": value_text(interval),
                 "interval": bounds_text(interval),
                 "unit": unit,
-                "marks": " ".join(marks_of(estimate)),
+                "marks": " ".join(estimate.marks),
             }
         )
     print_table(rows)
     if len(estimates) > len(rows):
         say(f"and {len(estimates) - len(rows):,} more; --json gives them all")
-    if any(row["unit"].startswith("FIT") for row in rows):
+    if any(str(row["unit"]).startswith("FIT") for row in rows):
         say("FIT is failures in 1e9 hours, and Mbit is 1e6 bits.")
 
 

@@ -32,9 +32,12 @@ def _option(flag: str, field: Any, dataset_kind: str | None, is_needed: bool) ->
     choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
     types = [_plain(t) for t in choices if t is not NoneType]
     default = None if field.is_required() else field.get_default(call_default_factory=True)
-    notes = [f"A {dataset_kind} dataset, seed or file."] * bool(dataset_kind) + ["[required]"] * is_needed
+    notes = [f"A {dataset_kind} dataset, seed or file."] if dataset_kind else []
+    if is_needed:
+        notes.append("[required]")
     default = ", ".join(map(str, default)) or None if isinstance(default, tuple) else default
-    notes += [f"[default: {default}]"] * (default not in (None, ()) and default is not False)
+    if default not in (None, ()) and default is not False:
+        notes.append(f"[default: {default}]")
     text = "  ".join([field.description or "", *notes])
     if types == [bool]:
         return Annotated[
@@ -47,7 +50,8 @@ def _option(flag: str, field: Any, dataset_kind: str | None, is_needed: bool) ->
 
 
 def _command(name: str) -> Any:
-    from sercat.catalog.method import method_named, option_name
+    from sercat.catalog.runs.method import option_name
+    from sercat.catalog.runs.registry import method_named
     from sercat.cli.estimates import print_run
 
     method = method_named(name)
@@ -77,7 +81,7 @@ def _command(name: str) -> Any:
 
 class _Methods(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
-        from sercat.catalog.method import method_names
+        from sercat.catalog.runs.registry import method_names
 
         return method_names()
 

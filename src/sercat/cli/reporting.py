@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from sercat import Catalog
-from sercat.catalog.wording import counted, listed
+from sercat.catalog.common.wording import counted, listed
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
-from sercat.cli.terminal import say
+from sercat.cli.terminal import say, subject_in
 
 _OUTPUT_HELP = "The report: a .pdf or .html file."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)]
@@ -30,7 +30,6 @@ Environment = Annotated[
 
 
 def _print_verdict(verdict: dict[str, Any]) -> None:
-    from sercat.catalog.results import Subject
     from sercat.models.statistics.interval import Interval
     from sercat.reports import formatting
 
@@ -38,7 +37,7 @@ def _print_verdict(verdict: dict[str, Any]) -> None:
     rate = Interval(verdict["value"], verdict["lower"], verdict["upper"]).scaled(1 / unit.per_day)
     say(
         (
-            f"{Subject.of(verdict)} in {verdict['environment']} {' '.join(f'[{mark}]' for mark in verdict['marks'])}"
+            f"{subject_in(verdict)} in {verdict['environment']} {' '.join(f'[{mark}]' for mark in verdict['marks'])}"
         ).rstrip()
     )
     say(f"  {formatting.value_text(rate)} {unit.name} ({formatting.bounds_text(rate) or 'no interval'})")

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from sercat.catalog.wording import counted, numbered
+from sercat.catalog.common.wording import counted, numbered
 from sercat.cli.root import LIMIT_FAILED, AsJson, CatalogFile, Ref, answer, app, open_catalog
-from sercat.cli.terminal import cell_text, print_table, say
+from sercat.cli.terminal import cell_text, print_table, say, subject_in
 
 
 def _marks(node: dict[str, Any]) -> str:
@@ -16,16 +16,13 @@ def _marks(node: dict[str, Any]) -> str:
 
 
 def _dataset_lines(node: dict[str, Any]) -> list[str]:
-    used = (
-        f"all {node['rows']:,}"
-        if node["rows_used"] is None
-        else numbered("row", node["rows_used"])
-        if node["rows_used"]
-        else "none"
-    )
-    lines = [
-        f"{node['role']}: {node['ref']} ({node['origin']}){_marks(node)}",
-        *[f"retracted: {node['retracted_why']}"] * bool(node["retracted_why"]),
+    used = f"all {node['rows']:,}"
+    if node["rows_used"] is not None:
+        used = numbered("row", node["rows_used"]) if node["rows_used"] else "none"
+    lines = [f"{node['role']}: {node['ref']} ({node['origin']}){_marks(node)}"]
+    if node["retracted_why"]:
+        lines.append(f"retracted: {node['retracted_why']}")
+    lines += [
         f"sha256 {node['sha256']}",
         f"source: {node['source'] or 'not given'}",
         f"used: {used}" + (" rows" if node["rows_used"] is None else f" of {node['rows']:,}"),
@@ -75,10 +72,10 @@ def _print_verified(result: dict[str, Any]) -> None:
     for damaged in result["damaged_datasets"]:
         say(f"corrupt: {damaged['detail']}")
     tally = ", ".join(f"{count} {status}" for status, count in Counter(run["status"] for run in result["runs"]).items())
-    say(
-        f"Checked {counted(result['datasets_checked'], 'dataset version')} and"
-        f" {counted(len(result['runs']), 'run')}{': ' * bool(tally)}{tally}."
+    checked = (
+        f"Checked {counted(result['datasets_checked'], 'dataset version')} and {counted(len(result['runs']), 'run')}"
     )
+    say(f"{checked}: {tally}." if tally else f"{checked}.")
 
 
 @app.command()
@@ -99,7 +96,6 @@ def verify(
 
 
 def _print_pairs(pairs: list[dict[str, Any]]) -> None:
-    from sercat.catalog.results import Subject
     from sercat.models.statistics.interval import Interval
     from sercat.reports.formatting import bounds_text, number, value_text
 
@@ -109,7 +105,7 @@ def _print_pairs(pairs: list[dict[str, Any]]) -> None:
 
     print_table(
         {
-            "of": str(Subject.of(pair)),
+            "of": str(subject_in(pair)),
             "quantity": pair["quantity"],
             "label": pair["label"],
             "old": text(pair["old"]),
@@ -129,7 +125,9 @@ def _print_diff(result: dict[str, Any]) -> None:
     ]
     for row in result.get("rows", []):
         place = " to ".join(dict.fromkeys(str(number) for number in (row["old_row"], row["new_row"]) if number))
-        where = f"row {place} {row['change']}" + f": {row['about']}" * bool(row["about"])
+        where = f"row {place} {row['change']}"
+        if row["about"]:
+            where += f": {row['about']}"
         changes += [{"where": where, **change} for change in row["fields"]]
     if changes:
         print_table(changes, ["where", "field", "old", "new"], lambda value: cell_text(value)[:300])

@@ -8,7 +8,12 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from sercat.catalog.common.marks import MARKS, merged_marks
+
+if TYPE_CHECKING:
+    from sercat.catalog.kinds.subject import Subject
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_WARNINGS = 40
@@ -31,6 +36,17 @@ def warn(warnings: Sequence[str]) -> None:
         tell(f"warning: {warning}")
     if len(warnings) > _MOST_WARNINGS:
         tell(f"and {len(warnings) - _MOST_WARNINGS} more warnings; --json gives them all")
+
+
+def marks_in(answer: Mapping[str, Any]) -> list[str]:
+    """Of an answer that has the columns of a view."""
+    return merged_marks(mark for mark in MARKS if answer.get(mark.replace("-", "_")))
+
+
+def subject_in(answer: Mapping[str, Any]) -> "Subject":
+    from sercat.catalog.kinds.subject import Subject  # here, since --help needs no numpy
+
+    return Subject(**{name: answer[name] for name in Subject.__annotations__ if name in answer})
 
 
 def plain(value: object) -> Any:

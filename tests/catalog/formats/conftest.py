@@ -3,15 +3,15 @@ import io
 import openpyxl
 import pytest
 
-from sercat.catalog import importing
 from sercat.catalog.formats.reading import ReadOptions
+from sercat.catalog.intake.parsing import parse_file
 
 
 @pytest.fixture(scope="session")
 def read():
     def read(content, kind="counts", **options):
         data = content.encode() if isinstance(content, str) else content
-        return importing.parse(kind, data, "runs.csv", ReadOptions(**options))
+        return parse_file(kind, data, "runs.csv", ReadOptions(**options))
 
     return read
 

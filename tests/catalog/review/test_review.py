@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 from sercat import CatalogError
-from sercat.catalog.methods.fold import Fold
+from sercat.catalog.methods.rates.fold import Fold
 
 
 @pytest.fixture

@@ -9,16 +9,20 @@ import duckdb
 import pytest
 
 from sercat import Catalog
+from sercat.catalog.store import schema
 
 # Stops itself before the nth statement, commit or close on the catalog; a forked child for each n keeps this quick.
 KILLED_AT_EACH_STEP = """
 import os, shutil, signal, sys
 import duckdb
 import sercat
-from sercat.catalog import verbs, method
+from sercat.catalog.intake import named_import
+from sercat.catalog.review import contents
+from sercat.catalog.runs import running
+from sercat.catalog.runs.registry import method_named
 from sercat.catalog.store import schema
 
-method.method_named("weibull-fit")
+method_named("weibull-fit")
 action, connect = sys.argv[1], duckdb.connect
 
 class Doomed:
@@ -58,7 +62,7 @@ HOLD_THE_LOCK = "import duckdb, sys; c = duckdb.connect('sercat.duckdb'); print(
 
 def state(path):
     if not path.exists():
-        return (0, 0, 0, 0, 0, 1)
+        return (0, 0, 0, 0, 0, len(schema.migrations()))
     with duckdb.connect(path, read_only=True) as connection:
         return connection.sql(STATE).fetchone()
 

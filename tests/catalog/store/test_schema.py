@@ -92,3 +92,13 @@ def test_a_failed_migration_changes_nothing(catalog, chain, monkeypatch):
         add_migration(newer, "DELETE FROM counts_rows; SELECT error('halfway')")
         catalog.list()
     assert catalog.verify()["ok"]
+
+
+def test_an_older_catalog_that_is_read_only_is_read_and_left_as_it_is(root, write):
+    data = gzip.decompress((root / "tests/catalog/store/formats/v1.duckdb.gz").read_bytes())
+    write("old.duckdb", data).chmod(0o444)
+    old = Catalog("old.duckdb")
+    assert old.sql("FROM findings") and old.list()["runs"]
+    with pytest.raises(CatalogError, match="read-only"):
+        old.run("cross-sections", counts="elmb-protons")
+    assert old.path.read_bytes() == data

@@ -1,0 +1,1 @@
+"""Spectra as other programs write them."""

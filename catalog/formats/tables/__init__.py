@@ -1,0 +1,1 @@
+"""Tables as people keep them, in text or in a workbook."""

@@ -1,0 +1,97 @@
+"""The one reader of tables, whether delimited text or a workbook."""
+
+from itertools import islice
+
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import listed, shortened
+from sercat.catalog.formats.reading import Reading, ReadOptions
+from sercat.catalog.formats.tables import text, xlsx
+from sercat.catalog.formats.tables.columns import parse_grid
+from sercat.catalog.formats.tables.grid import HEAD_ROWS, Grid, find_header, read_grid
+from sercat.catalog.formats.tables.numbers import is_number
+from sercat.catalog.kinds.fields import Kind
+from sercat.models.errors import InputError
+
+
+def _delimiter(head: list[str], kind: Kind, options: ReadOptions, file: str) -> str:
+    """The delimiter under which a header names the most fields, or else the rows hold the most numbers."""
+
+    def merit(delimiter: str) -> tuple[int, bool, int]:
+        rows: list[text.Record] = []
+        try:
+            for row in text.records(iter(head), delimiter, file, options.skipped_lines()):
+                rows.append(row)
+        except InputError:
+            pass  # a quote that the head cuts short; the whole file is judged later
+        named = find_header(rows, kind, options)[0]
+        numbers = sum(is_number(cell.strip()) for _, cells in rows[-20:] if len(cells) > 1 for cell in cells[:50])
+        is_mark = delimiter != text.SPACES
+        clean = all(len(cells) > 1 for _, cells in rows[-3:] if cells)
+        header_merit = (named + (1000 if is_mark else 0)) if named >= 2 else 0
+        return header_merit, numbers > 0 and clean and delimiter in ";\t", numbers
+
+    present = [mark for mark in text.DELIMITERS if any(mark in line for line in head)]
+    return max([*present, text.SPACES], key=merit)
+
+
+def _text_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
+    encoding = text.find_encoding(data, file, options.encoding)
+    delimiter = _delimiter(list(islice(text.lines_of(data, encoding, file), HEAD_ROWS)), kind, options, file)
+    rows = text.records(text.lines_of(data, encoding, file), delimiter, file, options.skipped_lines())
+    grid = read_grid(rows, kind, options, file, delimiter)
+    if encoding == text.LEGACY_ENCODING and not options.encoding:
+        cells = (cell for column in grid.columns for cell in column.tolist() if not cell.isascii())
+        if example := next(cells, None):
+            grid.warnings.append(
+                Finding(
+                    Code.ENCODING_ASSUMED,
+                    f'{file} is not UTF-8, and was read as Western text. If "{shortened(example)}" is wrong,'
+                    " give --encoding",
+                )
+            )
+    return grid
+
+
+def _workbook_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
+    sheets = xlsx.read_sheets(data, file)
+    names = listed([f'"{name}"' for name in sheets], 20)
+    if options.sheet is not None:
+        chosen = [name for name in sheets if name.casefold() == options.sheet.casefold()]
+        if not chosen:
+            raise InputError(f'{file} has no sheet "{options.sheet}": --sheet takes {names}')
+    else:
+        used = [name for name, rows in sheets.items() if rows] or list(sheets)[:1]
+        scores = {name: find_header(sheets[name][:HEAD_ROWS], kind, options)[0] for name in used}
+        chosen = [name for name in used if scores[name] >= min(3, max(scores.values()))]
+        if len(chosen) != 1:
+            raise InputError(f"{file} has several sheets that could hold the table. Choose with --sheet: {names}")
+    place = file if len(sheets) == 1 else f'{file}, sheet "{chosen[0]}"'
+    grid = read_grid(iter(sheets[chosen[0]]), kind, options, place, None)
+    if options.sheet is None and (
+        others := [f'"{name}"' for name, rows in sheets.items() if rows and name != chosen[0]]
+    ):
+        grid.warnings.append(
+            Finding(
+                Code.SHEETS_NOT_READ, f"{place} was read. Not read, since they hold no such table: {listed(others)}"
+            )
+        )
+    return grid
+
+
+def reading_of(format_name: str, grid: Grid, kind: Kind, options: ReadOptions) -> Reading:
+    draft, columns = parse_grid(grid, kind, options)
+    labels = text.labels_in(aside.text for aside in grid.set_aside if aside.line < grid.lines[0])
+    return Reading(format_name, draft, columns, grid.set_aside, labels)
+
+
+def read_grid_of(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_grid(data, file, kind, options)
+    if options.sheet is not None:
+        raise InputError(f"{file} is text and has no sheets: leave out --sheet")
+    return _text_grid(data, file, kind, options)
+
+
+def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
+    grid = read_grid_of(data, file, kind, options)
+    return reading_of("XLSX" if grid.delimiter is None else "delimited text", grid, kind, options)

@@ -1,0 +1,1 @@
+"""Tallies of the transport codes."""

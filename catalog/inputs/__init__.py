@@ -1,1 +1,0 @@
-"""Datasets as the models take them: beam runs, curves and spectra."""

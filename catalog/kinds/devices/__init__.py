@@ -1,0 +1,1 @@
+"""Structures, and what a simulation of one gives."""

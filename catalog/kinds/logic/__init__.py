@@ -1,0 +1,1 @@
+"""Netlists, cells and placements, and what the logic methods give."""

@@ -1,0 +1,1 @@
+"""Beam runs, their curves, spectra and observed rates."""

@@ -1,0 +1,77 @@
+"""Observed rates with their counting intervals."""
+
+import numpy as np
+
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import listed
+from sercat.catalog.kinds.dataset import Dataset, RowsRead
+from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.kinds.table import Table
+from sercat.models.errors import InputError
+from sercat.models.statistics.interval import Interval
+from sercat.models.statistics.poisson import pooled_cross_section
+from sercat.models.units import HOURS_PER_DAY, rate_unit
+
+
+def observed_rate(observed: float | None, events: int | None, hours: float | None, bits: int | None) -> Interval:
+    """Per day, with the interval of its count where it has one."""
+    if events is None or hours is None:
+        return Interval(observed)
+    counted, _ = pooled_cross_section(events, (bits or 1) * hours / HOURS_PER_DAY)
+    return counted.scaled(observed / counted.value) if observed and counted.value else counted
+
+
+def _unit_days(table: Table, row: int, per_bit: bool) -> float | None:
+    """The exposure behind a count, in bit-days or device-days. None without a count, or on the other basis."""
+    if table.cell("rate", row) or bool(table.cell("bits", row)) != per_bit:
+        return None
+    return float(table.cell("hours", row) / HOURS_PER_DAY * (table.cell("bits", row) or 1))
+
+
+def _stated_per_day(table: Table, row: int, per_bit: bool) -> float | None:
+    unit = table.cell("rate", row) and rate_unit(table.cell("unit", row))
+    return float(table.cell("rate", row) * unit.per_day) if unit and unit.per_bit == per_bit else None
+
+
+def _describes(table: Table, row: int, subject: Subject) -> bool:
+    seen = Subject.of_row(table, row)
+    agree = (None in (a, b) or a == b for a, b in zip(vars(seen).values(), vars(subject).values(), strict=True))
+    return all(agree) and (seen.effect or "SEU") == (subject.effect or "SEU")
+
+
+def observed_for(
+    observations: Dataset, subject: Subject, per_bit: bool, spectrum: Dataset
+) -> tuple[float, list[RowsRead], list[Finding]]:
+    """A device's rate a day in the spectrum's environment, or in the one other that has any.
+
+    Counts are pooled over their exposure. That rate and those given as bare numbers enter a geometric mean.
+    """
+    table, environment = observations.table, spectrum.record.environment
+    rows = [
+        row
+        for row in np.flatnonzero(table.text("device") == subject.device).tolist()
+        if _describes(table, row, subject)
+    ]
+    exposures = {row: days for row in rows if (days := _unit_days(table, row, per_bit))}
+    stated = {row: rate for row in rows if (rate := _stated_per_day(table, row, per_bit))}
+    seen_in = sorted({table.cell("environment", row) for row in (*exposures, *stated)})
+    if environment not in seen_in and len(seen_in) != 1:
+        found = f"it has rates in {listed(seen_in)}, but none in {environment}" if seen_in else "it has no rate for it"
+        raise InputError(f"{observations.name} cannot calibrate this device: {found}")
+    chosen = environment if environment in seen_in else seen_in[0]
+    used = sorted(row for row in (*exposures, *stated) if table.cell("environment", row) == chosen)
+    rates = [stated[row] for row in used if row in stated]
+    if events := sum(table.cell("events", row) for row in used if row in exposures):
+        rates.append(events / sum(exposures[row] for row in used if row in exposures))
+    if not rates:
+        raise InputError(f"{observations.name} cannot calibrate this device: no event was seen in {chosen}")
+    rows_read = [
+        RowsRead(observations, used),
+        RowsRead(observations, sorted(set(rows) - set(used)), "in another environment, or without a rate"),
+    ]
+    warnings = (
+        [Finding(Code.PROXY_ENVIRONMENT, f"{environment} stands in for {chosen}, where the rates were observed")]
+        if chosen != environment
+        else []
+    )
+    return float(np.exp(np.mean(np.log(rates)))), rows_read, warnings

@@ -1,0 +1,68 @@
+"""Spectrum datasets as the models take them."""
+
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.models.errors import InputError
+from sercat.models.spectra import EnergySpectrum, LetSpectrum
+from sercat.models.units import SECONDS_PER_DAY
+
+NO_TRAPPED_PROTONS = Finding(
+    Code.NO_TRAPPED_PROTONS,
+    "this orbit is inside the radiation belts, but trapped protons are left out, and they often give most of the rate."
+    " Install the extra aep8 (pip install aep8), and compute the spectra again",
+)
+
+
+def particle_of(spectrum: Dataset) -> str:
+    return str(spectrum.table.cell("particle", 0))
+
+
+def is_shape_only(spectrum: Dataset) -> bool:
+    return "fraction" in spectrum.table.columns
+
+
+def is_fluence(spectrum: Dataset) -> bool:
+    return "fluence_per_cm2" in spectrum.table.columns
+
+
+def energy_shape(spectrum: Dataset) -> EnergySpectrum:
+    """The spectrum in whatever scale it has, as a beam needs it. A fluence is spread over one day."""
+    columns = spectrum.table.columns
+    if "let_MeV_cm2_mg" in columns:
+        raise InputError(
+            f"{spectrum.name} is a heavy-ion spectrum against LET, where one against energy is needed: irpp takes it"
+        )
+    if "energy_MeV" in columns:
+        return EnergySpectrum.from_points(columns["energy_MeV"], columns["flux_per_cm2_s_MeV"])
+    if is_fluence(spectrum):
+        flux = columns["fluence_per_cm2"] / SECONDS_PER_DAY
+    else:
+        flux = columns["fraction" if is_shape_only(spectrum) else "flux_per_cm2_s"]
+    return EnergySpectrum.from_bins(columns["E_lo_MeV"], columns["E_hi_MeV"], flux)
+
+
+def energy_spectrum(spectrum: Dataset) -> EnergySpectrum:
+    if is_shape_only(spectrum):
+        raise InputError(
+            f"{spectrum.name} is a shape only, with no flux, so it gives no rate. It can be the `beam` of a run;"
+            " for --spectrum give an environment, such as jesd89"
+        )
+    return energy_shape(spectrum)
+
+
+def let_spectrum(spectrum: Dataset) -> LetSpectrum:
+    columns = spectrum.table.columns
+    if "let_MeV_cm2_mg" not in columns:
+        raise InputError(
+            f"{spectrum.name} is a {particle_of(spectrum)} spectrum against energy, and the particles must match:"
+            " heavy-ion rates need a LET spectrum. For nucleons use fold"
+        )
+    return LetSpectrum(columns["let_MeV_cm2_mg"], columns["integral_flux_per_cm2_s"])
+
+
+def is_companion(protons: Version, ions: Version) -> bool:
+    """Whether two spectra were computed together: by one run, or as the first versions of a pair such as the seeds."""
+    if ions.made_by or protons.made_by:
+        return protons.made_by == ions.made_by and (ions.made_as, protons.made_as) == ("let", "protons")
+    named_alike = protons.first_name == f"{ions.first_name}-protons" and protons.environment == ions.environment
+    return named_alike and max(ions.version, protons.version) <= 1

@@ -1,0 +1,41 @@
+"""What a row or an estimate is of."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
+from sercat.catalog.kinds.table import Table
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A device under one set of test conditions."""
+
+    device: str | None = None
+    particle: str | None = None
+    effect: str | None = None
+    vdd_V: float | None = None
+    temperature_C: float | None = None
+    side: str | None = None
+    lot: str | None = None
+
+    @classmethod
+    def of_row(cls, table: Table, row: int) -> Self:
+        return cls(*(table.cell(name, row) for name in SUBJECT_COLUMNS))
+
+    @property
+    def settings(self) -> tuple[str | float | None, ...]:
+        """The conditions, each in its place, or None where one is not stated."""
+        return self.vdd_V, self.temperature_C, self.side, self.lot
+
+    def agrees_with(self, other: "Subject") -> bool:
+        """Whether no condition that both state differs."""
+        return all(None in pair or pair[0] == pair[1] for pair in zip(self.settings, other.settings, strict=True))
+
+    @property
+    def conditions(self) -> str:
+        shown = ((self.vdd_V, "{:g} V"), (self.temperature_C, "{:g} C"), (self.side, "{} side"), (self.lot, "lot {}"))
+        return ", ".join(form.format(value) for value, form in shown if value is not None)
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [self.device, self.particle, self.effect, self.conditions]))

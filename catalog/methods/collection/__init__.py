@@ -1,0 +1,1 @@
+"""Charge collection in a cell, and rates from it."""

@@ -1,0 +1,1 @@
+"""Spectra in orbit and on the ground."""

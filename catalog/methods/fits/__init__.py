@@ -1,0 +1,1 @@
+"""Cross sections, and curves through them."""

@@ -1,0 +1,185 @@
+"""What fitting methods share: which runs a curve can take, and how a fit becomes a row of `fits`."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from sercat.catalog.common.findings import Code, Finding, caveats_cell
+from sercat.catalog.common.hashing import canonical_json
+from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups, scatter_warning
+from sercat.catalog.kinds.measured.beams import fast_runs
+from sercat.catalog.kinds.measured.curves import fits_table
+from sercat.catalog.runs.method import Method
+from sercat.catalog.runs.options import Confidence, Counts, Device, FluenceError
+from sercat.catalog.runs.results import Estimate, Output, Result
+from sercat.models.arrays import Floats
+from sercat.models.space.irpp import Volume
+from sercat.models.statistics.bendel import BendelFit
+from sercat.models.statistics.interval import Interval
+from sercat.models.statistics.weibull_fit import WeibullFit
+
+Fit = WeibullFit | BendelFit
+
+DIRECT_IONISATION = Finding(
+    Code.DIRECT_IONISATION,
+    "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside,"
+    " and upsets by low-energy protons are not in the rate",
+)
+
+
+ONE_POINT = Finding(
+    Code.ONE_POINT,
+    "only one LET or energy has events, so the data do not fix the curve, nor its interval: see upper-bound",
+)
+
+
+def fittable(runs: BeamRuns, min_points: int, min_energy_MeV: float | None) -> tuple[BeamRuns, list[Finding]]:
+    """The runs that belong on one curve, and warnings about the others."""
+    runs, warnings = fast_runs(runs), []
+    runs = runs.keep(~np.isnan(runs.x), "a broad beam, with no single energy")
+    if min_energy_MeV is not None and runs.subject.particle != "heavy-ion":
+        runs = runs.keep(runs.x >= min_energy_MeV, f"below --min-energy-mev {min_energy_MeV:g}")
+    if runs.subject.particle == "proton":
+        x, sigma = runs.x, runs.sigma_cm2
+        plateau = sigma[x >= 20].max(initial=0.0)
+        if 0 < 3 * plateau < sigma[x <= 5].max(initial=0.0):
+            runs = runs.keep((x >= 10) | (sigma <= plateau), "in the direct-ionisation peak of low-energy protons")
+            warnings.append(DIRECT_IONISATION)
+    if np.unique(runs.x[runs.has_counts]).size >= min_points or runs.has_counts.all():
+        if not runs.has_counts.all():
+            warnings.append(
+                Finding(
+                    Code.UNCOUNTED_SET_ASIDE,
+                    "the rows with only a cross section are set aside, and the curve may not agree with them",
+                )
+            )
+        return runs.keep(runs.has_counts, "a cross section without counts, beside runs that have them"), warnings
+    return runs.keep(runs.sigma_cm2 > 0, "a cross section of zero, which cannot be weighed without counts"), warnings
+
+
+def _region_text(region: Floats) -> str | None:
+    return (
+        canonical_json([[float(f"{value:.7g}") for value in curve] for curve in region.tolist()])
+        if region.size
+        else None
+    )
+
+
+def _box_of_gates(runs: BeamRuns) -> dict[str, str | float]:
+    """A circuit is many gates, and not one sensitive volume of their whole area."""
+    side_um = runs.first("gate_side_um")
+    return {"box_x_um": side_um, "box_y_um": side_um, "box_depth_um": Volume().depth_um} if side_um else {}
+
+
+class CurveFit(Method):
+    """A method that fits one curve to each device and set of conditions, and yields them as `fits`."""
+
+    yields = ("fits",)
+    tolerance = 1e-3  # an optimum is flat, so rounding moves it far more than it moves a sum
+
+    counts: Counts
+    device: Device = None
+    fluence_error_percent: FluenceError = None
+    min_energy_MeV: float | None = Field(None, gt=0, description="Set aside nucleon runs below this energy.")
+    confidence: Confidence = 0.95
+
+    @abstractmethod
+    def min_points(self) -> int: ...
+
+    @abstractmethod
+    def fit(self, runs: BeamRuns, relative_error: Floats | None) -> tuple[Fit, list[Finding]]:
+        """The fit of the counts, or where there are none of the cross sections with these errors; and its warnings."""
+
+    @abstractmethod
+    def quantities(self, curves: Floats, runs: BeamRuns) -> dict[tuple[str, str], Floats]:
+        """By name and unit, the values that these rows of parameters give."""
+
+    def groups(self) -> list[BeamRuns]:
+        return beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+
+    def _weighed_fit(self, runs: BeamRuns) -> tuple[Fit, str, list[Finding]]:
+        error = np.hypot(runs.column("sigma_error_percent") / 100, runs.fluence_error)
+        stated = not np.isnan(error).any()
+        fit, warnings = self.fit(runs, error if stated else None)
+        if fit.scatter.excessive:
+            warnings.insert(0, scatter_warning(fit.scatter))
+        if runs.has_counts.all():
+            return fit, "Poisson counts with fluence error" if runs.fluence_error.any() else "Poisson counts", warnings
+        weighting = "their stated relative errors" if stated else "equal relative errors, sized by the residuals"
+        warnings.insert(
+            0,
+            Finding(
+                Code.WEIGHTED_WITHOUT_COUNTS,
+                f"the cross sections come without counts, and were weighted by {weighting}",
+            ),
+        )
+        miss = np.exp(np.abs(np.log(fit.curve.sigma_cm2(runs.x) / runs.sigma_cm2)).max())
+        if miss > 3:
+            warnings.append(
+                Finding(
+                    Code.POOR_FIT, f"the curve misses a point by a factor of {miss:.3g}: it does not follow the data"
+                )
+            )
+        return fit, weighting, warnings
+
+    def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
+        runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
+        fit, weighting, fit_warnings = self._weighed_fit(runs)
+        warnings += runs.dataset.caveats(runs.rows) + fit_warnings
+        if runs.points_with_events == 1 and np.unique(runs.x).size > 1:
+            warnings.append(ONE_POINT)
+        goodness = {
+            "weighting": weighting,
+            "deviance": fit.scatter.deviance if fit.scatter.errors_known else None,
+            "degrees_of_freedom": fit.scatter.degrees_of_freedom,
+        }
+        rows.append(
+            {
+                **vars(runs.subject),
+                **vars(fit.curve),
+                **goodness,
+                f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
+                "fit_model": "bendel" if isinstance(fit, BendelFit) else None,
+                "bits": runs.bits,
+                **_box_of_gates(runs),
+                "lowest_tested": runs.x.min(),
+                "highest_tested": runs.x.max(),
+                "confidence": self.confidence,
+                "caveats": caveats_cell(warnings),
+                "region": _region_text(fit.region),
+            }
+        )
+        return [
+            Estimate(
+                runs.subject,
+                quantity,
+                Interval(values[0], values.min(), values.max()) if fit.region.size else Interval(values[0]),
+                unit,
+                self.confidence,
+                bits=runs.bits,
+                details=goodness,
+                warnings=warnings,
+                rows_read=runs.rows_read,
+                output=("fits", len(rows) - 1),
+            )
+            for (quantity, unit), values in self.quantities(np.vstack([fit.curve.parameters, fit.region]), runs).items()
+        ]
+
+    def compute(self) -> Result:
+        rows: list[dict[str, Any]] = []
+        groups = self.groups()
+        result = Result().add_each(groups, lambda group: self._estimates(group, rows))
+        fitted = {estimate.subject for estimate in result.estimates}
+        notes = []
+        for left_out in (group.subject for group in groups if group.subject not in fitted):
+            conditions = left_out.conditions or "none stated"
+            text = f"the runs under other conditions ({conditions}) gave no curve, and may be worse"
+            notes.append(Finding(Code.UNFITTED_CONDITIONS, text))
+            for row in rows:
+                if all(row[name] == getattr(left_out, name) for name in ("device", "particle", "effect")):
+                    row["caveats"] = f"{row['caveats']}\n{text}".strip()
+        source = f"{self.title} to {self.counts.record.first_name}"
+        result.outputs["fits"] = Output("fits", fits_table(rows), source, caveats=notes)
+        return result

@@ -1,0 +1,1 @@
+"""Transients in a netlist."""

@@ -1,0 +1,172 @@
+"""Netlist, cells and placement datasets as the models take them, with all that a user should hear about them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import counted, listed
+from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.logic.cell_tables import library_of
+from sercat.catalog.kinds.logic.netlist_tables import netlist_of
+from sercat.catalog.kinds.logic.placement_tables import placement_of
+from sercat.catalog.kinds.rows import text_rows
+from sercat.catalog.methods.logic._options import GENERIC_CELLS
+from sercat.models.errors import InputError
+from sercat.models.logic import layout
+from sercat.models.logic.binding import Design, bind, require_own_cells
+from sercat.models.logic.graph import Circuit, circuit_of, marks_reached
+from sercat.models.logic.library import STORING_ROLES, Library
+from sercat.models.logic.timing import CLOCK_MARGIN, Timing, critical_path_ps
+
+NO_DIRECT_UPSETS = "Direct upsets of flip-flops are not part of these figures: only transients in the logic are."
+WATCHED = (
+    "Inputs and flip-flop states are uniform and independent. Errors count at the outputs, and at the data, scan and"
+    " enable pins of flip-flops and latches; not at clocks, sets or resets."
+)
+_SAME_DESIGN = "Give the netlist that was placed; a DEF with NETS imports as one"
+
+
+def device_of(netlist: Dataset) -> str:
+    """A file that is called like a seed gets its kind added to its name, and is still that circuit."""
+    return netlist.record.first_name.removesuffix("-netlist") or netlist.name
+
+
+def circuit_and_warnings(netlist: Dataset, cells: Dataset | None = None) -> tuple[Circuit, list[Finding]]:
+    circuit = circuit_of(netlist_of(netlist.table))
+    if cells and cells.record.first_name != GENERIC_CELLS:
+        require_own_cells(circuit.netlist, library_of(cells.table))
+    reached = marks_reached(circuit, circuit.graph.ends.astype(bool).tolist())[circuit.graph.first_gate :]
+    unseen = [gate.name for gate, mark in zip(circuit.gates, reached, strict=True) if not mark]
+    warning = Finding(
+        Code.UNWATCHED_GATES,
+        f"{counted(len(unseen), 'gate')} of {netlist.name} ({listed(unseen, 3)}) can reach only clocks, sets, resets"
+        " or nothing. Transients there count as harmless, though one in a clock or a reset is not",
+    )
+    return circuit, [warning] if unseen else []
+
+
+def design_and_warnings(
+    netlist: Dataset, cells: Dataset, placement: Dataset | None = None
+) -> tuple[Design, list[Finding]]:
+    (circuit, warnings), library = circuit_and_warnings(netlist), library_of(cells.table)
+    placed = dict(text_rows(placement.table, "name cell")) if placement else None
+    design = bind(circuit, library, by_function=cells.record.first_name == GENERIC_CELLS, placed=placed)
+    design.require_sizes()
+    if design.assumed and not cells.record.synthetic:
+        names = listed(sorted({cell.name for cell in design.assumed}))
+        warnings.append(
+            Finding(
+                Code.ASSUMED_CELLS,
+                f"{cells.name} has no cell for {names}: ASSUMED ones stand in, scaled to its inverter",
+            )
+        )
+    if untimed := sorted({f"{g.cell.name}/{pin}" for g in design.groups for pin in g.cell.untimed_pins}):
+        warnings.append(
+            Finding(
+                Code.ASSUMED_DELAYS,
+                f"{cells.name} has no table of delay from {listed(untimed)}: that of another pin stands in",
+            )
+        )
+    if placement:
+        warnings += _placement_warnings(design, library, placement)
+    return design, warnings
+
+
+def _require_same_nets(design: Design, placement: Dataset) -> None:
+    """Names may differ between the two files, but the same pins must be joined."""
+    netlist = design.circuit.netlist
+    nets = {
+        (gate.name, pin): net
+        for gate in netlist.gates
+        for pin, net in zip((gate.pin, *gate.pins), (gate.net, *gate.inputs), strict=False)
+    }
+    nets |= {(pin.name, pin.pin): pin.net for pin in netlist.flip_flop_pins if pin.cell}
+    net_for: dict[str, str] = {}
+    for name, pins, drawn in text_rows(placement.table, "name pins nets"):
+        for pin, own in zip(pins.split(), drawn.split(), strict=True):
+            if (net := nets.get((name, pin))) and net_for.setdefault(own, net) != net:
+                raise InputError(
+                    f"{placement.name} joins {net} at {name}/{pin} with {net_for[own]}, which the netlist keeps apart."
+                    f" {_SAME_DESIGN}"
+                )
+
+
+def placement_for(design: Design, dataset: Dataset) -> layout.Placement:
+    """DEF and Verilog escape a name differently, so backslashes do not count."""
+    placement = placement_of(dataset.table)
+    spelled = {name.replace("\\", ""): name for name in design.instances}
+    placement.names[:] = [name if name in design.instances else spelled.get(name, name) for name in placement.names]
+    return placement
+
+
+def _placement_warnings(design: Design, library: Library, dataset: Dataset) -> list[Finding]:
+    placement, cells = placement_for(design, dataset), dataset.table.records("instance").text("cell").tolist()
+    placed = {name: cell for name, cell, way in zip(placement.names, cells, placement.orientations, strict=True) if way}
+    if lacking := [name for name in design.instances if name not in placed]:
+        raise InputError(
+            f"{dataset.name} does not place {counted(len(lacking), 'cell')}: {listed(lacking)}. {_SAME_DESIGN}"
+        )
+    for name, cell in design.instances.items():
+        if placed[name] != cell.name:
+            raise InputError(
+                f"{name} is a {placed[name]} in {dataset.name}, but a {cell.name} by the netlist and the cells."
+                f" {_SAME_DESIGN}; and give its own --cells"
+            )
+    _require_same_nets(design, dataset)
+    outlines, die_um = layout.outlines_of(design, placement), np.reshape(placement.die_um, (2, 2))
+    is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
+    if outside := [name for name, flag in zip(design.instances, is_outside, strict=True) if flag]:
+        raise InputError(f"{listed(outside)} of {dataset.name} would lie off the die. Check its DIEAREA and UNITS")
+    working = {name for name, cell in library.cells.items() if cell.role in ("logic", "three-state", *STORING_ROLES)}
+    others = [name for name, cell in placed.items() if name not in design.instances and cell in working]
+    overlaps = layout.overlapping(outlines)
+    unknown = Finding(
+        Code.EXTRA_CELLS_PLACED,
+        f"{dataset.name} also places {counted(len(others), 'cell')} that the netlist lacks, and no strike there"
+        f" counts: {listed(others, 3)}",
+    )
+    crowded = Finding(
+        Code.CELLS_OVERLAP,
+        f"at least {counted(overlaps, 'cell')} of {dataset.name} overlap another: it is not legalised, or the cells"
+        " are another version. Multiple transients are then too frequent",
+    )
+    return [warning for warning, applies in ((unknown, others), (crowded, overlaps)) if applies]
+
+
+@dataclass(frozen=True)
+class Clock:
+    period_ps: float
+    critical_path_ps: float
+    is_stated: bool
+
+    @classmethod
+    def of(cls, design: Design, timing: Timing, stated_ps: float | None) -> "Clock":
+        critical_ps = critical_path_ps(design, timing)
+        return cls(stated_ps or float(np.ceil(critical_ps * (1 + CLOCK_MARGIN))), critical_ps, stated_ps is not None)
+
+    @property
+    def label(self) -> str:
+        return f"clock {self.period_ps:g} ps"
+
+    @property
+    def details(self) -> dict[str, float | None]:
+        margin = None if self.is_stated else CLOCK_MARGIN
+        return {"clock_ps": self.period_ps, "critical_path_ps": self.critical_path_ps, "clock_margin": margin}
+
+    @property
+    def warnings(self) -> list[Finding]:
+        if not self.is_stated:
+            return [
+                Finding(
+                    Code.ASSUMED_CLOCK,
+                    f"the clock, {self.period_ps:g} ps, is this circuit's critical path plus {CLOCK_MARGIN:.0%}. Errors"
+                    " fall as the period grows: give --clock-ps to compare circuits",
+                )
+            ]
+        too_fast = Finding(
+            Code.CLOCK_TOO_FAST,
+            f"the clock is shorter than the critical path, {self.critical_path_ps:.0f} ps: the circuit would fail at"
+            " it",
+        )
+        return [too_fast] if self.period_ps < self.critical_path_ps else []

@@ -1,0 +1,1 @@
+"""A rate from test data and a spectrum."""

@@ -1,0 +1,1 @@
+"""Several parts over a mission."""

@@ -1,0 +1,1 @@
+"""Nuclear reactions, a structure's response to them, and rates through that response."""

@@ -1,0 +1,1 @@
+"""From beam runs, environments and a requirement to a verdict."""

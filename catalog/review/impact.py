@@ -1,0 +1,36 @@
+"""What rests on a version, and withdrawing one."""
+
+from dataclasses import dataclass
+
+from sercat.catalog.intake.references import stored_version
+from sercat.catalog.store.database import Database
+from sercat.catalog.store.lineage import Impact, impact_of
+from sercat.catalog.store.records import Retraction
+from sercat.catalog.store.versions import retractions_of
+from sercat.catalog.store.workspace import Workspace
+from sercat.models.errors import InputError
+
+
+@dataclass(frozen=True)
+class Retracted(Impact):
+    why: str
+    warnings: list[str]
+
+
+def impact(database: Database, ref: str) -> Impact:
+    database.require()
+    with database.reading():
+        return impact_of(database, stored_version(database, ref))
+
+
+def retract(database: Database, ref: str, why: str) -> Retracted:
+    database.require()
+    if not why.strip():
+        raise InputError("--why must say what is wrong with the data")
+    version, workspace = stored_version(database, ref), Workspace(database)
+    workspace.add(Retraction(uid=version.uid, why=why.strip()))
+    workspace.commit()
+    (stored,) = retractions_of(database, [version.uid])
+    if stored.why != why.strip():
+        workspace.warnings.append(f"{version.ref} was already retracted, and keeps its first reason")
+    return Retracted(**vars(impact_of(database, version)), why=stored.why, warnings=workspace.warnings)

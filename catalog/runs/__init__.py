@@ -1,0 +1,1 @@
+"""What a method is, running one, and the record of it."""

@@ -1,0 +1,57 @@
+"""From a user's options to a method, with its datasets found and its parameters checked."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sercat.catalog.formats.reading import ReadOptions
+from sercat.catalog.intake.parsing import with_cells
+from sercat.catalog.intake.references import find_companion, find_named, is_file, resolve
+from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.runs.method import Method, option_name
+from sercat.catalog.runs.registry import method_named
+from sercat.catalog.store.workspace import Workspace
+from sercat.models.errors import InputError
+
+
+def _found(workspace: Workspace, ref: object, role: str, kind: str, cells: object) -> object:
+    if isinstance(ref, Dataset) and ref.record.kind != kind:
+        raise InputError(f"{option_name(role)}: {ref.name} is of the kind {ref.record.kind}, where {kind} is needed")
+    if not isinstance(ref, str | Path):
+        return ref
+    try:
+        options = with_cells(ReadOptions(), cells) if isinstance(cells, Dataset) else None
+        return resolve(workspace, ref, kind, options if kind == "netlist" else None)
+    except InputError as error:
+        is_of_file = is_file(str(ref))
+        advice = f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
+        raise InputError(f"{'' if is_of_file else option_name(role) + ': '}{error}{advice}") from error
+
+
+def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Method:
+    """The method with its datasets found and its parameters checked."""
+    method = method_named(name)
+    by_lower_case = {field_name.lower(): field_name for field_name in method.option_fields()}
+    values = {
+        by_lower_case.get(option.replace("-", "_").lower(), option): value
+        for option, value in options.items()
+        if value is not None
+    }
+    method.require_options(list(values))
+    # Cells come first, since the file of a mapped netlist cannot be read without them.
+    for role, kind in sorted(method.input_kinds().items(), key=lambda item: item[1] != "cells"):
+        if method.repeats(role) and isinstance(values.get(role), list | tuple):
+            values[role] = [_found(workspace, ref, role, kind, values.get("cells")) for ref in values[role]]
+        elif role in values:
+            values[role] = _found(workspace, values[role], role, kind, values.get("cells"))
+    for role, mark in method.input_marks().items():
+        if role not in values and mark.default and (found := mark.default(workspace, values)):
+            values[role] = [found] if method.repeats(role) else found
+    configured, linked = method.configured(values), {}
+    for ref, needed in configured.linked_names().items():
+        found = resolve(workspace, ref, "spectrum") if needed else find_named(workspace, ref)
+        if found and found.record.kind == "spectrum":
+            linked[ref] = found
+            if needed and (protons := find_companion(workspace, found)):
+                linked[f"protons of {ref}"] = protons
+    return configured.model_copy(update={"linked": linked})

@@ -1,0 +1,136 @@
+"""Read what a run rests on, and what rests on a version."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sercat.catalog.kinds.dataset import Version
+from sercat.catalog.store.database import AMONG, Database, among
+
+# A row that any of a run's estimates used counts as used.
+_ROWS_BEHIND = f"""
+    SELECT run, dataset, version, reason, list("row" ORDER BY "row") AS "rows"
+    FROM (
+        SELECT run, dataset, version, "row", CASE WHEN NOT bool_or(used) THEN min(reason) END AS reason
+        FROM calibration_rows WHERE estimate IN {AMONG} GROUP BY run, dataset, version, "row"
+    )
+    GROUP BY ALL ORDER BY ALL
+"""
+_RESTING = "(SELECT run FROM calibrations WHERE uid = $1)"
+_RESTING_RUNS = """
+    SELECT run, method, min(depth) AS depth FROM calibrations JOIN run_records USING (run)
+    WHERE uid = $1 GROUP BY run, method, started_at ORDER BY depth, started_at
+"""
+_RESTING_DATASETS = f"""
+    SELECT name || '@' || version AS ref, kind, made_by AS run FROM dataset_versions
+    WHERE made_by IN {_RESTING} ORDER BY created_at
+"""
+_RESTING_STUDIES = f"""
+    SELECT DISTINCT name FROM study_runs WHERE run IN {_RESTING}
+    UNION SELECT name FROM study_records WHERE list_contains(datasets::VARCHAR[], $1) ORDER BY name
+"""
+_RESTING_REPORTS = """
+    SELECT path, subject, sha256, written_at FROM report_records
+    WHERE list_contains(datasets::VARCHAR[], $1) ORDER BY written_at
+"""
+_STALE = """
+    SELECT run, method, replaced_by, list(DISTINCT because ORDER BY because) AS because
+    FROM (
+        SELECT run, dataset || '@' || version || if(retracted, ' is retracted', ' is superseded') AS because
+        FROM calibrations WHERE retracted OR superseded
+    ) JOIN runs USING (run)
+    WHERE replaced_by IS NULL OR ?
+    GROUP BY run, method, replaced_by, started_at ORDER BY started_at, run
+"""
+
+
+@dataclass(frozen=True)
+class RowsBehind:
+    """Rows of a version, from 1, that a run's estimates used; or set aside, if there is a reason."""
+
+    run: str
+    dataset: str
+    version: int
+    reason: str | None
+    rows: list[int]
+
+
+@dataclass(frozen=True)
+class RestingRun:
+    run: str
+    method: str
+    depth: int
+
+
+@dataclass(frozen=True)
+class RestingDataset:
+    ref: str
+    kind: str
+    run: str
+
+
+@dataclass(frozen=True)
+class RestingStudy:
+    name: str
+
+
+@dataclass(frozen=True)
+class RestingReport:
+    path: str
+    subject: str
+    sha256: str
+    written_at: datetime
+
+
+@dataclass(frozen=True)
+class Impact:
+    ref: str
+    runs: list[RestingRun]
+    datasets: list[RestingDataset]
+    studies: list[RestingStudy]
+    reports: list[RestingReport]
+
+
+@dataclass(frozen=True)
+class StaleRun:
+    run: str
+    method: str
+    replaced_by: str | None
+    because: list[str]
+
+
+def with_ancestors(database: Database, runs: Sequence[str]) -> list[str]:
+    """These runs, and every run that made something they rest on."""
+    query = f"SELECT DISTINCT made_by FROM calibrations JOIN dataset_versions USING (uid) WHERE run IN {AMONG}"
+    makers = filter(None, database.texts(query, among(runs)))
+    return list(dict.fromkeys([*runs, *sorted(makers)]))
+
+
+def rows_behind(database: Database, estimates: Sequence[str]) -> list[RowsBehind]:
+    return database.records(RowsBehind, _ROWS_BEHIND, among(estimates))
+
+
+def retracted_behind(database: Database, runs: Sequence[str]) -> dict[str, str]:
+    """The reason, by the reference of each retracted version that these runs rest on."""
+    query = f"""
+        SELECT DISTINCT dataset, version, why FROM calibrations JOIN retractions USING (uid)
+        WHERE run IN {AMONG} ORDER BY ALL
+    """
+    return {f"{row['dataset']}@{row['version']}": row["why"] for row in database.query(query, among(runs))}
+
+
+def impact_of(database: Database, version: Version) -> Impact:
+    with database.reading():
+        return Impact(
+            version.ref,
+            database.records(RestingRun, _RESTING_RUNS, version.uid),
+            database.records(RestingDataset, _RESTING_DATASETS, version.uid),
+            database.records(RestingStudy, _RESTING_STUDIES, version.uid),
+            database.records(RestingReport, _RESTING_REPORTS, version.uid),
+        )
+
+
+def stale_runs(database: Database, include_replaced: bool = False) -> list[StaleRun]:
+    """Oldest first."""
+    database.require()
+    return database.records(StaleRun, _STALE, include_replaced)

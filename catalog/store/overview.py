@@ -1,0 +1,131 @@
+"""Read the whole catalog at a glance: its devices, its studies and its scorecard."""
+
+from dataclasses import dataclass
+
+from sercat.catalog.store.database import Database
+
+SCORED = "scored"
+_DEVICE_ROWS = """
+    SELECT DISTINCT device, d.* FROM (
+        SELECT device, dataset, version FROM counts UNION SELECT device, dataset, version FROM fits
+        UNION SELECT device, dataset, version FROM observations
+    ) r JOIN datasets d ON d.name = r.dataset AND d.version = r.version
+"""
+_DEVICES = f"""
+    WITH rated AS (
+        SELECT device, count(*) AS rates FROM estimate_records WHERE quantity IN ('rate', 'device_rate') GROUP BY device
+    ), held AS (
+        SELECT device, list(DISTINCT name ORDER BY name) FILTER (run IS NULL) AS datasets
+        FROM ({_DEVICE_ROWS}) GROUP BY device
+    )
+    SELECT device, coalesce(datasets, []) AS datasets, coalesce(rates, 0) AS rates
+    FROM held FULL JOIN rated USING (device) WHERE device IS NOT NULL ORDER BY device
+"""
+_STUDIES = """
+    SELECT s.name, quick, list(DISTINCT run) AS runs FROM studies s JOIN study_runs USING (study)
+    WHERE newest GROUP BY ALL ORDER BY s.name
+"""
+_UNMATCHED = """
+    WITH rates AS (FROM estimate_records WHERE quantity IN ('rate', 'device_rate'))
+    SELECT o.device, o.environment, o.dataset, count(*) AS "rows",
+        CASE
+            WHEN o.device NOT IN (SELECT device FROM rates WHERE device IS NOT NULL) THEN 'this device, so spelled'
+            WHEN NOT EXISTS (FROM rates r WHERE r.device = o.device AND r.environment = o.environment)
+                THEN 'this environment, so spelled'
+            ELSE 'this effect and these conditions, or per bit or device as it is'
+        END AS no_rate_for
+    FROM observations o JOIN datasets d ON d.name = o.dataset AND d.version = o.version AND d.newest
+    ANTI JOIN comparisons c ON c.dataset = o.dataset AND c.version = o.version AND c."row" = o."row"
+    GROUP BY o.device, o.environment, o.dataset ORDER BY ALL
+"""
+_SCORED_FIRST = f"ORDER BY standing != '{SCORED}', method, standing"
+
+
+@dataclass(frozen=True)
+class DeviceEntry:
+    """`datasets` are the imported ones that hold it."""
+
+    device: str
+    datasets: list[str]
+    rates: int
+
+
+@dataclass(frozen=True)
+class StudyEntry:
+    name: str
+    quick: bool
+    runs: list[str]
+
+
+@dataclass(frozen=True)
+class Unmatched:
+    """Observations that no rate stands beside."""
+
+    device: str
+    environment: str
+    dataset: str
+    rows: int
+    no_rate_for: str
+
+
+@dataclass(frozen=True)
+class Score:
+    """A row of `scorecard` that has cases."""
+
+    method: str
+    standing: str
+    cases: int
+    devices: int
+    median_ratio: float
+    spread_factor: float | None
+    lowest: float
+    highest: float
+    within_factor_2: float
+    second_hand: bool
+
+
+@dataclass(frozen=True)
+class ScoredCase:
+    method: str
+    standing: str
+    device: str
+    mechanism: str | None
+    environment: str
+    ratio: float
+    estimates: int
+    second_hand: bool
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """`unobserved` are the methods that gave rates, and have no case that counts."""
+
+    scores: list[Score]
+    cases: list[ScoredCase]
+    unobserved: list[str]
+
+
+def device_entries(database: Database) -> list[DeviceEntry]:
+    return database.records(DeviceEntry, _DEVICES)
+
+
+def newest_imports_of_device(database: Database, device: str) -> list[str]:
+    """The uids of those versions."""
+    return database.texts(f"SELECT uid FROM ({_DEVICE_ROWS}) WHERE newest AND device = ? AND run IS NULL", device)
+
+
+def study_entries(database: Database) -> list[StudyEntry]:
+    return database.records(StudyEntry, _STUDIES)
+
+
+def unmatched_observations(database: Database) -> list[Unmatched]:
+    return database.records(Unmatched, _UNMATCHED)
+
+
+def read_scorecard(database: Database) -> Scorecard:
+    every, columns = database.query(f"FROM scorecard {_SCORED_FIRST}"), ", ".join(ScoredCase.__annotations__)
+    return Scorecard(
+        [Score(**row) for row in every if row["cases"]],
+        database.records(ScoredCase, f"SELECT {columns} FROM scorecard_cases {_SCORED_FIRST}, device, ratio"),
+        [row["method"] for row in every if not row["cases"]],
+    )

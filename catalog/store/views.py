@@ -1,0 +1,216 @@
+"""The rows of the views as frozen records. Their fields are the columns, which docs/schema.md describes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from sercat.catalog.common.findings import Code
+from sercat.catalog.common.marks import marks_where, merged_marks
+from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.store.database import Row
+from sercat.models.statistics.interval import Interval
+
+RATE_QUANTITIES = ("rate", "device_rate")
+
+
+@dataclass(frozen=True)
+class DatasetView:
+    name: str
+    version: int
+    kind: str
+    rows: int
+    sha256: str
+    source: str | None
+    licence: str | None
+    origin: str
+    second_hand: bool
+    synthetic: bool
+    retracted: bool
+    retracted_why: str | None
+    newest: bool
+    environment: str | None
+    run: str | None
+    role: str | None
+    created_at: datetime
+    uid: str
+
+    @property
+    def ref(self) -> str:
+        return f"{self.name}@{self.version}"
+
+    @property
+    def marks(self) -> list[str]:
+        return marks_where(
+            retracted=self.retracted, superseded=not self.newest, synthetic=self.synthetic, second_hand=self.second_hand
+        )
+
+
+@dataclass(frozen=True)
+class ImportView:
+    file_name: str
+    file_sha256: str
+    options: Mapping[str, object]
+    warnings: Sequence[str]
+    imported_at: datetime
+    codes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class LineSetAside:
+    file_name: str
+    line: int
+    reason: str
+    text: str
+    is_data: bool
+
+
+@dataclass(frozen=True)
+class RunView:
+    run: str
+    method: str
+    parameters: Mapping[str, object]
+    seed: int | None
+    code_sha256: str
+    packages: Mapping[str, str]
+    started_at: datetime
+    duration_s: float
+    status: str
+    warnings: Sequence[str]
+    synthetic: bool
+    second_hand: bool
+    retracted: bool
+    stale: bool
+    replaced_by: str | None
+    codes: Sequence[str]
+
+    @property
+    def marks(self) -> list[str]:
+        return marks_where(
+            retracted=self.retracted, stale=self.stale, synthetic=self.synthetic, second_hand=self.second_hand
+        )
+
+
+@dataclass(frozen=True)
+class InputView:
+    run: str
+    role: str
+    dataset: str
+    version: int
+    kind: str
+    sha256: str
+
+    @property
+    def ref(self) -> str:
+        return f"{self.dataset}@{self.version}"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Those of an estimate's details that verdicts and reports read. The others are for people."""
+
+    curve: str | None = None
+    stand_in: bool = False
+    model_run: str | None = None
+    shape_distance: float = 0.0
+    not_assessed_above: str | None = None
+    depth_um: float | None = None
+    qcrit_fC: float | None = None
+    limit: str | None = None
+    allowed_per_bit_day: float | None = None
+    status: str | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The columns that `estimates` and `comparisons` share."""
+
+    estimate: str
+    run: str
+    method: str
+    device: str | None
+    particle: str | None
+    effect: str | None
+    vdd_V: float | None
+    temperature_C: float | None
+    side: str | None
+    lot: str | None
+    environment: str | None
+    quantity: str
+    value: float | None
+    lower: float | None
+    upper: float | None
+    unit: str
+    label: str | None
+    synthetic: bool
+    second_hand: bool
+    retracted: bool
+    stale: bool
+    in_sample: bool
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.device, self.particle, self.effect, self.vdd_V, self.temperature_C, self.side, self.lot)
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(self.value, self.lower, self.upper)
+
+    @property
+    def marks(self) -> list[str]:
+        return marks_where(
+            retracted=self.retracted,
+            stale=self.stale,
+            synthetic=self.synthetic,
+            second_hand=self.second_hand,
+            in_sample=self.in_sample,
+        )
+
+
+@dataclass(frozen=True)
+class EstimateView(Figure):
+    confidence: float | None
+    mechanism: str | None
+    bits: int | None
+    let_MeV_cm2_mg: float | None
+    energy_MeV: float | None
+    details: Mapping[str, object]
+    warnings: Sequence[str]
+    codes: Sequence[str]
+    number: int
+
+    def has(self, code: Code) -> bool:
+        return code in self.codes
+
+    @property
+    def facts(self) -> Facts:
+        known: Row = {name: value for name, value in self.details.items() if name in Facts.__annotations__}
+        return Facts(**known)
+
+    @property
+    def status(self) -> str | None:
+        """Of a margin to a limit. Retracted data pass nothing."""
+        stated = self.facts.status
+        return "not assessed" if stated and self.retracted and stated != "fail" else stated
+
+
+@dataclass(frozen=True)
+class Comparison(Figure):
+    """With the uid of the observation's version, and its exposure."""
+
+    observed: float | None
+    observed_events: int | None
+    ratio: float | None
+    proxy: bool
+    dataset: str
+    version: int
+    row: int
+    observed_environment: str
+    start: date | None
+    end: date | None
+    uid: str
+    observed_bits: int | None
+    observed_hours: float | None
+
+    @property
+    def marks(self) -> list[str]:
+        return merged_marks(super().marks, marks_where(proxy=self.proxy))

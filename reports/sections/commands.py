@@ -1,0 +1,65 @@
+"""The commands that reproduce a report."""
+
+import shlex
+
+from sercat import seeds
+from sercat.catalog.qualification.assessment import Assessment
+from sercat.catalog.qualification.qualify import Qualified
+from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.settings import Settings
+from sercat.catalog.review.evidence import Evidence, LinkedRun
+from sercat.catalog.runs.method import option_name
+
+
+def _option_words(name: str, value: object) -> list[str]:
+    if isinstance(value, dict):
+        value = [f"{key}={item}" for key, item in value.items()]
+    if isinstance(value, list):
+        return [word for item in value for word in _option_words(name, item)]
+    if isinstance(value, bool):
+        return [option_name(name if value else f"no_{name}")]
+    return [option_name(name), str(value)]
+
+
+def import_commands(evidence: Evidence) -> list[str]:
+    commands = []
+    for version in evidence.versions.values():
+        file, seed = version.file, seeds.datasets().get(version.name)
+        if file and not (seed and file.file_name == seed.file.name):
+            options = [word for name, value in file.options.items() for word in _option_words(name, value)]
+            commands.append(
+                shlex.join(["sercat", "import", version.kind, file.file_name, "--name", version.name, *options])
+            )
+    return commands
+
+
+def run_command(evidence: Evidence, run: LinkedRun) -> str:
+    method, words = evidence.methods[run.method], ["sercat", "run", run.method]
+    for link in run.inputs:
+        if link.role != method.linked_role:
+            words += [option_name(link.role), evidence.versions[link.uid].ref]
+    for name, value in run.parameters.items():
+        spec = method.model_fields.get(name)
+        if spec is None or (tuple(value) if isinstance(value, list) else value) != spec.default:
+            words += _option_words(name, value)
+    if run.outputs:
+        words += ["--name", evidence.versions[run.outputs[0]].name]
+    return shlex.join(words)
+
+
+def _judging_command(words: list[str], requirement: Requirement) -> str:
+    judging = {"limit": requirement.limit, "bits": requirement.bits, "environment": requirement.environment}
+    options = [word for name, value in judging.items() if value for word in _option_words(name, value)]
+    return shlex.join(["sercat", *words, *options, "-o", "report.html"])
+
+
+def device_command(assessment: Assessment) -> str:
+    return _judging_command(["report", "device", assessment.devices[0]], assessment.requirement)
+
+
+def qualify_command(qualified: Qualified) -> str:
+    words = ["qualify", qualified.counts, *_option_words("spectrum", qualified.spectra)]
+    for name, value in vars(qualified.settings).items():
+        if value != getattr(Settings, name):
+            words += _option_words(name, value)
+    return _judging_command(words, qualified.assessment.requirement)

@@ -1,0 +1,102 @@
+"""Typed records as the dictionaries that `Catalog` returns and `--json` prints. Their keys are public."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING, Any
+
+from sercat.catalog.common.marks import merged_marks
+from sercat.models import units
+
+if TYPE_CHECKING:
+    from sercat.catalog.intake.named_import import Imported
+    from sercat.catalog.qualification.assessment import Assessment
+    from sercat.catalog.qualification.verdict import Verdict
+    from sercat.catalog.review.contents import Listing, ShownDataset, ShownRun
+    from sercat.catalog.runs.running import Finished
+
+Answer = dict[str, Any]
+
+
+def _value(value: object) -> object:
+    if is_dataclass(value):
+        return of_record(value)
+    if isinstance(value, Mapping):
+        return {key: _value(item) for key, item in value.items()}
+    return [_value(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def of_record(record: Any, without: tuple[str, ...] = ()) -> Answer:
+    """A key for each field. A subject's own fields take its place."""
+    answer: Answer = {}
+    for field in fields(record):
+        if field.name == "subject" and is_dataclass(record.subject):
+            answer |= of_record(record.subject)
+        elif field.name not in without:
+            answer[field.name] = _value(getattr(record, field.name))
+    return answer
+
+
+def of_import(imported: Imported, dry_run: bool) -> Answer:
+    from sercat.catalog.kinds.labels import LABELS
+
+    record, reading = imported.record, imported.file.reading
+    ref = record.ref if record.version else None
+    answer = {"ref": ref, "sha256": record.sha256, "rows": record.rows, "warnings": imported.warnings}
+    if not dry_run:
+        return answer
+    return answer | {
+        "format": reading.format,
+        "columns": _value(reading.columns),
+        "set_aside": _value(reading.set_aside),
+        "labels": {label: getattr(record, label) for label in LABELS},
+    }
+
+
+def of_listing(listing: Listing) -> Answer:
+    return {
+        "datasets": _value(listing.datasets),
+        "runs": [of_record(run, without=("packages", "warnings", "codes")) for run in listing.runs],
+        "seeds": [{"name": seed.name, "kind": seed.kind} for seed in listing.seeds],
+        "studies": listing.studies,
+    }
+
+
+def of_shown_run(shown: ShownRun) -> Answer:
+    inputs = [of_record(link, without=("run",)) for link in shown.inputs]
+    return of_record(shown.run) | {"inputs": inputs, "outputs": shown.outputs, "estimates": _value(shown.estimates)}
+
+
+def of_shown_dataset(shown: ShownDataset) -> Answer:
+    rest = of_record(shown, without=("view", "data"))
+    return {"ref": shown.view.ref, **of_record(shown.view), **rest, "data": shown.data}
+
+
+def of_run(finished: Finished) -> Answer:
+    return of_record(finished) | ({"status": finished.status} if finished.status else {})
+
+
+def _of_verdict(verdict: Verdict) -> Answer:
+    total = verdict.total
+    return {
+        **of_record(verdict.subject, without=("particle",)),
+        "environment": verdict.environment,
+        **(of_record(total) if total else dict.fromkeys(("value", "lower", "upper"))),
+        "unit": units.PER_BIT_DAY if verdict.per_bit else units.PER_DAY,
+        "methods": list(dict.fromkeys(part.method for part in verdict.parts)),
+        "estimates": [part.estimate for part in verdict.parts],
+        "included": verdict.included,
+        "not_assessed": list(verdict.not_assessed),
+        "in_orbit": verdict.in_orbit,
+        "marks": merged_marks(*(part.marks for part in verdict.parts)),
+        "limit": verdict.limit and str(verdict.limit),
+        "margin": verdict.margin,
+        "status": verdict.status,
+        "notes": list(verdict.notes),
+    }
+
+
+def of_assessment(assessment: Assessment) -> Answer:
+    verdicts = [_of_verdict(verdict) for verdict in assessment.verdicts]
+    return {"status": assessment.status, "verdicts": verdicts, "unrated": assessment.unrated}
