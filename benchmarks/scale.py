@@ -1,10 +1,12 @@
 """Large files and large catalogs, each at two sizes. All inputs are synthetic."""
 
+import shutil
+import time
 from pathlib import Path
 
 import numpy as np
 from main_job import new_catalog, write_spectrum
-from measuring import command, process, row
+from measuring import Cost, call, command, process, row
 
 import sercat
 
@@ -38,7 +40,13 @@ def run() -> None:
             '[[run]]\nid = "fit"\nmethod = "weibull-fit"\ncounts = "beam.csv"\n'
             f'[[run]]\nmethod = "irpp"\nfits = "$fit"\nspectrum = "orbit.csv"\nsweep.depth_um = {depths}\n'
         )
+        started = time.perf_counter()
         last = catalog.study("many.toml")["runs"][-1]
+        study = Cost(time.perf_counter() - started)
+        shutil.copy(catalog.path, "b.duckdb")
+        Path("beam.csv").write_text(Path("beam.csv").read_text().replace("60e-9", "61e-9"))
+        (corrected := sercat.Catalog("b.duckdb", progress=lambda _: None)).import_("counts", "beam.csv")
+        row(f"`rerun` of {runs:,} runs", call(corrected.rerun, 1), "", f"The study that made them: {study}")
         catalog.retract("beam", "so that every run is stale")
         floor = command("sql", "SELECT 1")
         for arguments in (("audit", last), ("impact", "beam"), ("stale",)):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import IndexDataCacheFile
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,12 +35,35 @@ def _cache_folder(subject: Path) -> str:
     return str(Path(home, "sercat", f"{subject.name}-{fingerprint}"))
 
 
+class _CheckedFiles(IndexDataCacheFile):
+    """A file of the cache that is empty or damaged counts as absent, and its kernel is compiled again."""
+
+    def _dump(self, obj: object) -> bytes:
+        data: bytes = super()._dump(obj)  # type: ignore[no-untyped-call]
+        return data + hashlib.sha256(data).digest()  # pickle stops reading before it
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()  # type: ignore[no-untyped-call]
+        except Exception:  # pickle may raise anything
+            return {}
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()  # type: ignore[no-untyped-call]
+        if hashlib.sha256(data[:-32]).digest() != data[-32:]:
+            return None
+        return super()._load_data(name)  # type: ignore[no-untyped-call]
+
+
 def _compiled(function: F, **options: bool) -> F:
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename).parent)
     compile_: Any = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     try:
-        return cast(F, compile_(cache=True))
+        dispatcher = compile_(cache=True)
+        if not config.DISABLE_JIT:
+            dispatcher._cache._cache_file.__class__ = _CheckedFiles
+        return cast(F, dispatcher)
     except RuntimeError:  # no folder can be written to
         return cast(F, compile_())
     finally:

@@ -5,7 +5,6 @@ import io
 import logging
 import os
 import re
-import shlex
 import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -92,7 +91,7 @@ def _templates() -> jinja2.Environment:
         "words": wording,
         "version": __version__,
     }
-    environment.filters["quoted"] = shlex.quote
+
     return environment
 
 

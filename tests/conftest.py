@@ -11,7 +11,7 @@ import pytest
 from hypothesis import Phase, settings
 
 import sercat
-from sercat import cli as command_line
+from sercat import cli as sercat_command
 from sercat.catalog.store import schema
 from sercat.models.ground import jesd89
 from sercat.models.spectra import EnergySpectrum, LetSpectrum
@@ -150,7 +150,7 @@ def cli(capsys, monkeypatch):
         monkeypatch.setattr(sys, "argv", ["sercat", *map(str, arguments)])
         capsys.readouterr()
         with pytest.raises(SystemExit) as ended:
-            command_line.main()
+            sercat_command.main()
         return Finished(ended.value.code or 0, *capsys.readouterr())
 
     return cli

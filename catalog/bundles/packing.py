@@ -15,6 +15,7 @@ from sercat.catalog.common.hashing import sha256_of
 from sercat.catalog.common.marks import marks_where
 from sercat.catalog.formats.tables.writer import csv_text
 from sercat.catalog.intake.exporting import table_bytes
+from sercat.catalog.intake.references import find_beam
 from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.labels import labels_to_export
@@ -25,6 +26,7 @@ from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Import
 from sercat.catalog.store.runs import estimates_of
 from sercat.catalog.store.versions import imports_of, load_dataset, retractions_of, uids_by_name, versions_by_uid
+from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import CatalogError
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".let", ".dlt", ".flx", ".tfx", ".toml", ".out", ".gz"}
@@ -153,15 +155,35 @@ def _originals(database: Database, imports: list[Import], files: dict[str, bytes
     return filed
 
 
+def _with_beams(workspace: Workspace, version: Version) -> Version:
+    """With the spectrum that each of its beams means here, since the receiver may have another of that name."""
+    if version.kind != "counts":
+        return version
+    counts = workspace.load(version)
+    found = {name: find_beam(workspace, counts, name) for name in counts.beam_names()}
+    uids = {name: beam.record.uid for name, beam in found.items() if beam and beam.record.version}
+    return version.model_copy(update={"beam_uids": uids})
+
+
+def _contents(database: Database, wanted: list[str]) -> tuple[list[StoredRun], dict[str, Version]]:
+    """These runs with their ancestors, and the beams that their counts name."""
+    workspace, runs = Workspace(database), stored_runs(database, with_ancestors(database, wanted))
+    read = versions_by_uid(database, [uid for run in runs for uid in run.uids])
+    read = {uid: _with_beams(workspace, version) for uid, version in read.items()}
+    beams = versions_by_uid(database, [uid for version in read.values() for uid in version.beam_uids.values()])
+    if makers := {beam.made_by for beam in beams.values() if beam.made_by} - {run.record.run for run in runs}:
+        return _contents(database, [*wanted, *makers])
+    return runs, read | beams
+
+
 def pack(database: Database, run_texts: Sequence[str]) -> Packed:
     database.require()
     with database.reading():
-        runs = stored_runs(database, with_ancestors(database, [require_run(database, text)[0] for text in run_texts]))
+        runs, versions = _contents(database, [require_run(database, text)[0] for text in run_texts])
         for run in runs:
             if problem := run.damage():
                 raise CatalogError(f"the run {run.record.run} cannot be bundled: {problem}")
-        uids = [uid for run in runs for uid in run.uids]
-        versions = versions_by_uid(database, uids)
+        uids = list(versions)
         paths = {uid: f"datasets/{_safe(v.name)}-v{v.version}-{uid[:8]}.csv" for uid, v in versions.items()}
         files = {
             paths[uid]: table_bytes(load_dataset(database, version), labels_to_export(version))

@@ -1,7 +1,10 @@
-"""Small helpers for messages."""
+"""Small helpers for messages, and for what users type."""
 
 import difflib
+import re
+import shlex
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
@@ -35,3 +38,17 @@ def shortened(text: str, length: int = 60) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, list(known), n=1)
     return f" Did you mean {close[0]}?" if close else ""
+
+
+def whole_number(value: object) -> object:
+    """Text such as 1e6 as the integer that it spells. Anything else comes back as it is."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]+\.?[0-9]*[eE]\+?[0-9]{1,2}\s*", value):
+        number = Decimal(value)
+        return int(number) if number == int(number) else value
+    return value
+
+
+def command_line(verb: str, argument: str, *options: str) -> str:
+    """An argument that starts with a dash goes last, behind `--`, or it would be taken for an option."""
+    words = [*options, "--", argument] if argument.startswith("-") else [argument, *options]
+    return f"sercat {verb} {shlex.join(words)}"

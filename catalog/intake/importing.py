@@ -26,7 +26,7 @@ from sercat.catalog.store.workspace import Workspace, require_kind
 def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[Version], forced: bool) -> Dataset:
     usual = {"origin": kind_named(file.kind).usual_origin, "environment": name if file.kind == "spectrum" else None}
     # A corrected file must not shed the marks of the version before it.
-    before = earlier[-1] if earlier and not earlier[-1].made_by else None
+    before = earlier[-1] if earlier and not earlier[-1].made_by and not file.bundled else None
     kept = {
         label: getattr(before, label)
         for label in LABELS
@@ -43,8 +43,14 @@ def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[
         rows=file.table.size,
         synthetic=labels["origin"] == "synthetic",
         replaces=earlier[-1].uid if forced else None,
+        bundled=file.bundled,
+        local_environments=before.local_environments if before else {},
+        beam_uids=before.beam_uids if before else {},
         **labels,
     )
+    # A bundle may have brought this very version under another name, where it must stay.
+    while record.identity() in {v.uid for v in workspace.with_content(file.sha256) if v.name != name}:
+        record.replaces = record.identity()
     return workspace.add_version(Dataset(record, file.table))
 
 
@@ -94,6 +100,29 @@ def add_file(workspace: Workspace, file: ReadFile, name: str, new_version: bool 
 
 def add_seed(workspace: Workspace, seed: seeds.Seed) -> Dataset:
     return add_file(workspace, parse_seed(seed), seed.name)
+
+
+def correct_seed(workspace: Workspace, name: str) -> None:
+    """Add this release's seed as the next version, if an earlier release's is the newest of its name."""
+    seed, earlier = seeds.datasets().get(name), workspace.versions(name)
+    if not (seed and earlier and earlier[-1].bundled and earlier[-1].version) or name in workspace.checked_seeds:
+        return
+    workspace.checked_seeds.add(name)
+    known_files = {file.file_sha256 for file in imports_of(workspace.database, [version.uid for version in earlier])}
+    if sha256_of(seed.file.read_bytes()) in known_files:
+        return
+    file, newest = parse_seed(seed), earlier[-1]
+    labels = {"source": None, "licence": None, "second_hand": False} | file.labels
+    if file.sha256 == newest.sha256 and all(getattr(newest, label) == value for label, value in labels.items()):
+        return
+    if workspace.database.is_read_only:
+        workspace.database.notify(f"this sercat corrects the bundled {name}, but the catalog is read-only")
+        return
+    add_file(workspace, file, name, new_version=True)
+    workspace.database.notify(
+        f"this sercat corrects the bundled {name}, which is stored as {name}@{newest.version + 1}."
+        f" `sercat diff` shows the change, and `sercat stale` what rests on {newest.ref}"
+    )
 
 
 def add_path(workspace: Workspace, kind: str, path: Path, options: ReadOptions) -> Dataset:

@@ -34,6 +34,7 @@ class ReadFile:
     sha256: str
     labels: dict[str, Any]
     path_sha256: str | None = None
+    bundled: bool = False
 
 
 @contextmanager
@@ -95,7 +96,8 @@ def parse_paths(kind_name: str, paths: Sequence[Path], options: ReadOptions) -> 
 
 
 def parse_seed(seed: seeds.Seed) -> ReadFile:
-    return parse_file(seed.kind, seed.file.read_bytes(), seed.file.name, ReadOptions(set=seed.labels))
+    file = parse_file(seed.kind, seed.file.read_bytes(), seed.file.name, ReadOptions(set=seed.labels))
+    return replace(file, bundled=True)
 
 
 READ_OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.name != "library")

@@ -5,13 +5,13 @@ from pathlib import Path
 from sercat import seeds
 from sercat.catalog.common.wording import listed, suggestion
 from sercat.catalog.formats.reading import ReadOptions
-from sercat.catalog.intake.importing import add_path, add_seed
+from sercat.catalog.intake.importing import add_path, add_seed, correct_seed
 from sercat.catalog.intake.parsing import is_folder_of_cells, with_cells
 from sercat.catalog.kinds.dataset import Dataset, Version
 from sercat.catalog.kinds.labels import split_ref
 from sercat.catalog.kinds.measured.spectra import is_companion
 from sercat.catalog.store.database import Database
-from sercat.catalog.store.versions import stored_names, stored_versions
+from sercat.catalog.store.versions import stored_names, stored_versions, versions_by_uid
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
@@ -19,6 +19,8 @@ from sercat.models.errors import InputError
 def find_named(workspace: Workspace, ref: str) -> Dataset | None:
     """A dataset of the catalog, or else a bundled seed, which is loaded on first use."""
     name, number = split_ref(ref)
+    if number is None:
+        correct_seed(workspace, name)
     versions = workspace.versions(name)
     if found := [version for version in versions if number in (None, version.version or len(versions))]:
         return workspace.load(found[-1])
@@ -27,13 +29,21 @@ def find_named(workspace: Workspace, ref: str) -> Dataset | None:
     return None
 
 
+def find_beam(workspace: Workspace, counts: Dataset, ref: str) -> Dataset | None:
+    """The spectrum that a row of counts names. A bundle may have brought it under another name."""
+    uid = counts.record.beam_uids.get(ref)
+    if meant := uid and versions_by_uid(workspace.database, [uid]).get(uid):
+        ref = meant.name if split_ref(ref)[1] is None else meant.ref
+    return find_named(workspace, ref)
+
+
 def find_companion(workspace: Workspace, ions: Dataset) -> Dataset | None:
     """The proton spectrum that was computed with a LET spectrum."""
     name = f"{ions.record.first_name}-protons"
-    candidates = workspace.made_by(ions.record.made_by) if ions.record.made_by else workspace.versions(name)
-    candidates = [version for version in candidates if version.environment == ions.record.environment]
-    if not candidates and ions.name in seeds.datasets() and (seed := find_named(workspace, f"{name}@1")):
-        candidates = [seed.record]
+    if ions.record.bundled:
+        find_named(workspace, name)
+    candidates = workspace.made_by(ions.record.made_by) if ions.record.made_by else workspace.first_named(name)[::-1]
+    candidates = [version for version in candidates if version.local_environment == ions.record.local_environment]
     return next((workspace.load(v) for v in candidates if is_companion(v, ions.record)), None)
 
 

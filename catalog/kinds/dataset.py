@@ -1,6 +1,6 @@
 """A dataset version in memory: its record and its rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -18,7 +18,11 @@ from sercat.models.errors import InputError
 
 
 class Version(BaseModel):
-    """What is known of a version, apart from its rows."""
+    """What is known of a version, apart from its rows.
+
+    Its rows and labels keep the names that they had where they were made. If it came in a bundle, `local_environments`
+    has what its environments are called here, and `beam_uids` a version of the spectrum that each `beam` meant there.
+    """
 
     uid: str = ""
     name: str
@@ -38,6 +42,13 @@ class Version(BaseModel):
     made_as: str | None = None
     created_at: datetime = Field(default_factory=now)
     caveat_codes: dict[str, str] = {}
+    bundled: bool = False
+    local_environments: dict[str, str] = {}
+    beam_uids: dict[str, str] = {}
+
+    @property
+    def local_environment(self) -> str | None:
+        return self.environment and self.local_environments.get(self.environment, self.environment)
 
     @property
     def ref(self) -> str:
@@ -67,6 +78,11 @@ class Dataset:
         lines = dict.fromkeys(line for cell in cells.tolist() for line in cell.splitlines())
         return [Finding(self.record.caveat_codes.get(line) or released_code(line, Code.CAVEAT), line) for line in lines]
 
+    def beam_names(self) -> list[str]:
+        """The spectra that beam runs name. That of an ion is only a label."""
+        names = self.table.text("beam")[self.table.text("particle") != "heavy-ion"].tolist()
+        return list(dict.fromkeys(filter(None, names)))
+
     def device_rows(self, device: str | None) -> Indices:
         names = self.table.text("device")
         rows = np.arange(self.table.size) if device is None else np.flatnonzero(names == device)
@@ -85,3 +101,8 @@ class RowsRead:
     dataset: Dataset
     rows: Indices | Sequence[int]
     reason: str | None = None
+
+
+def local_environments(versions: Iterable[Version]) -> dict[str, str]:
+    """What the environments of these spectra are called here."""
+    return {v.environment: v.local_environment for v in versions if v.environment and v.local_environment}

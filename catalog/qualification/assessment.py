@@ -77,4 +77,4 @@ def assess_device(database: Database, device: str, requirement: Requirement) -> 
                 f'there is no device "{device}" in {database.path}.{suggestion(device, known)} It has'
                 f" {listed(known, 20) or 'none'}"
             )
-        return assess(database, [device], runs, requirement, newest)
+    return assess(database, [device], runs, replace(requirement, newest_data=True), newest)

@@ -121,7 +121,11 @@ def _verdict(anchor: _Choice, by_source: list[list[_Choice]], environment: str, 
     in_orbit = "heavy-ion" in mechanisms or ("proton" in mechanisms and "neutron" not in mechanisms)
     per_bit = limit.unit.per_bit if limit else all(part.quantity == "rate" for part in parts)
     added = _added_up(parts, per_bit, requirement)
+    is_out_of_date = any(part.outdated or (part.stale and requirement.newest_data) for part in parts)
+    if is_out_of_date:
+        notes.append("Its data or a method were corrected since this rate was computed: run `sercat rerun`.")
     return Verdict(
+        is_out_of_date=is_out_of_date,
         subject=replace(anchor.rate.subject, particle=None),
         environment=environment,
         parts=parts,

@@ -149,10 +149,10 @@ class Rating:
 
     def with_companions(self, given: Sequence[Dataset], one_environment: bool) -> list[Dataset]:
         """A computed LET spectrum brings its protons, if there are proton runs and its environment has none."""
-        covered = {s.record.environment for s in given if spectra.particle_of(s) == "proton"}
+        covered = {s.record.local_environment for s in given if spectra.particle_of(s) == "proton"}
         if not any(group.subject.particle == "proton" for group in self.groups) or (covered and one_environment):
             return list(given)
-        found = (find_companion(self.workspace, s) for s in given if s.record.environment not in covered)
+        found = (find_companion(self.workspace, s) for s in given if s.record.local_environment not in covered)
         return [*given, *filter(None, found)]
 
     def _rate_stated_fluxes(self, environments: dict[str, bool]) -> None:
@@ -190,7 +190,7 @@ class Rating:
         before = len(self.runs)
         for spectrum in given:
             self._rate_in(spectrum, fitted)
-        self._rate_stated_fluxes({str(s.record.environment): spectra.particle_of(s) == "neutron" for s in given})
+        self._rate_stated_fluxes({str(s.record.local_environment): spectra.particle_of(s) == "neutron" for s in given})
         if (self.settings.structure or self.settings.response) and "one-shot" not in self.attempted:
             self.refusals.append("one-shot was not run: it needs neutron runs and a neutron spectrum")
         if self.responses.issuperset(self.runs[before:]):

@@ -9,12 +9,16 @@ from sercat.models.errors import InputError
 
 @dataclass(frozen=True)
 class Requirement:
-    """How to judge rates. `environment` puts all spectra into one; `add_spectra` sums those of one particle."""
+    """How to judge rates. `environment` puts all spectra into one; `add_spectra` sums those of one particle.
+
+    `newest_data` lets no rate on a superseded version pass. It is off where the user has named the versions.
+    """
 
     limit: Limit | None = None
     bits: int | None = None
     environment: str | None = None
     add_spectra: bool = False
+    newest_data: bool = False
 
     @classmethod
     def of(cls, limit: str | None, bits: int | None, environment: str | None = None, add_spectra: bool = False) -> Self:

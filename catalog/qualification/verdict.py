@@ -38,6 +38,7 @@ class Verdict:
     judged_per_day: float | None
     not_assessed: Sequence[str]
     notes: Sequence[str]
+    is_out_of_date: bool
 
     @property
     def margin(self) -> float | None:
@@ -52,7 +53,7 @@ class Verdict:
             return None
         if self.margin is not None and self.margin < 1:
             return "fail"
-        if any(part.retracted for part in self.parts):
+        if self.is_out_of_date or any(part.retracted for part in self.parts):
             return "not assessed"
         return "partial pass" if self.not_assessed or self.total is None or self.total.upper is None else "pass"
 

@@ -9,6 +9,7 @@ from sercat.catalog.common import progress
 from sercat.catalog.common.findings import findings_of
 from sercat.catalog.common.hashing import code_fingerprint
 from sercat.catalog.common.released_sentences import released_code
+from sercat.catalog.common.revisions import FIRST_REVISION
 from sercat.catalog.kinds.dataset import Dataset, Version
 from sercat.catalog.kinds.table import Table, is_text
 from sercat.catalog.runs.computing import Computed, compute
@@ -141,6 +142,8 @@ def _recompute(run: StoredRun, contents: _Contents) -> CheckedRun:
         return checked(WITHIN_TOLERANCE, f"{size}, within the relative tolerance {method.tolerance:g}")
     now, then = packages_of(method), run.record.packages
     moved = [f"{name} {then.get(name)} is now {version}" for name, version in now.items() if then.get(name) != version]
+    if corrections := method.revisions[run.record.revision - FIRST_REVISION :]:
+        return checked(CODE_CHANGED, "; ".join([f"{size}, and the method was corrected since", *corrections]))
     if changed or now.get(EXTRAS_KEY) != then.get(EXTRAS_KEY):
         return checked(CODE_CHANGED, "; ".join([f"{size}, and the code has changed since", *moved]))
     return checked(DIFFERENT, "; ".join([f"{size} with the same code", *moved]))

@@ -33,8 +33,9 @@ class Computed:
 
 
 def results_sha256(estimates: list[EstimateRecord], output_hashes: Mapping[str, str], warnings: list[str]) -> str:
-    """Released catalogs depend on this layout, which has no codes: `verify` compares those itself."""
-    return digest("results", [[e.model_dump(exclude={"codes"}) for e in estimates], output_hashes, warnings])
+    """Released catalogs depend on this layout. It has no codes, which `verify` compares itself, and no local names."""
+    hashed = [estimate.model_dump(exclude={"codes", "local_environment"}) for estimate in estimates]
+    return digest("results", [hashed, output_hashes, warnings])
 
 
 def _optional_float(value: float | None) -> float | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sercat.catalog.formats.reading import ReadOptions
 from sercat.catalog.intake.parsing import with_cells
-from sercat.catalog.intake.references import find_companion, find_named, is_file, resolve
+from sercat.catalog.intake.references import find_beam, find_companion, is_file, resolve
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.runs.method import Method, option_name
 from sercat.catalog.runs.registry import method_named
@@ -31,12 +31,7 @@ def _found(workspace: Workspace, ref: object, role: str, kind: str, cells: objec
 def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Method:
     """The method with its datasets found and its parameters checked."""
     method = method_named(name)
-    by_lower_case = {field_name.lower(): field_name for field_name in method.option_fields()}
-    values = {
-        by_lower_case.get(option.replace("-", "_").lower(), option): value
-        for option, value in options.items()
-        if value is not None
-    }
+    values = method.field_values(options)
     method.require_options(list(values))
     # Cells come first, since the file of a mapped netlist cannot be read without them.
     for role, kind in sorted(method.input_kinds().items(), key=lambda item: item[1] != "cells"):
@@ -47,11 +42,20 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
     for role, mark in method.input_marks().items():
         if role not in values and mark.default and (found := mark.default(workspace, values)):
             values[role] = [found] if method.repeats(role) else found
-    configured, linked = method.configured(values), {}
-    for ref, needed in configured.linked_names().items():
-        found = resolve(workspace, ref, "spectrum") if needed else find_named(workspace, ref)
+    return with_links(workspace, method.configured(values))
+
+
+def with_links(workspace: Workspace, method: Method) -> Method:
+    """With the spectra that its data or options name, and that it does not hold yet."""
+    linked = dict(method.linked)
+    for ref, needed in method.linked_names().items():
+        if ref in linked:
+            continue
+        found = (
+            resolve(workspace, ref, "spectrum") if needed else find_beam(workspace, method.inputs()["counts", ""], ref)
+        )
         if found and found.record.kind == "spectrum":
             linked[ref] = found
             if needed and (protons := find_companion(workspace, found)):
                 linked[f"protons of {ref}"] = protons
-    return configured.model_copy(update={"linked": linked})
+    return method.model_copy(update={"linked": linked})

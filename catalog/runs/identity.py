@@ -7,6 +7,7 @@ from importlib import metadata
 
 from sercat._version import __version__
 from sercat.catalog.common.hashing import ID_LENGTH, code_fingerprint, digest
+from sercat.catalog.common.revisions import FIRST_REVISION
 from sercat.catalog.runs.method import Method
 from sercat.catalog.store.records import Run, RunInput
 
@@ -26,7 +27,15 @@ def packages_of(method: Method) -> dict[str, str]:
 
 def run_id(record: Run, inputs: Iterable[RunInput]) -> str:
     links = sorted([link.role, link.alias, link.uid] for link in inputs)
-    key = [record.method, record.parameters, links, record.code_sha256, record.packages.get(EXTRAS_KEY, "")]
+    key: list[object] = [
+        record.method,
+        record.parameters,
+        links,
+        record.code_sha256,
+        record.packages.get(EXTRAS_KEY, ""),
+    ]
+    if record.revision != FIRST_REVISION:  # released ids have none
+        key.append(record.revision)
     return digest("run", key)[:ID_LENGTH]
 
 
@@ -44,6 +53,7 @@ def new_record(method: Method) -> tuple[Run, list[RunInput]]:
         warnings=[],
         results_sha256="",
         codes=[],
+        revision=method.revision(),
     )
     links = [RunInput(run="", role=role, alias=alias, uid=d.record.uid) for (role, alias), d in method.inputs().items()]
     record.run = run_id(record, links)

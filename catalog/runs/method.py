@@ -4,13 +4,14 @@ import inspect
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, InstanceOf, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf, ValidationError, ValidationInfo, field_validator
 
 from sercat.catalog.common.findings import Code
 from sercat.catalog.common.hashing import digest
-from sercat.catalog.common.wording import listed, suggestion
+from sercat.catalog.common.revisions import FIRST_REVISION
+from sercat.catalog.common.wording import listed, suggestion, whole_number
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.runs.results import Result
 from sercat.catalog.store.views import EstimateView
@@ -38,12 +39,20 @@ def option_name(field_name: str) -> str:
     return "--" + field_name.replace("_", "-").lower()
 
 
+def _types_in(annotation: object) -> set[object]:
+    if get_origin(annotation) is Annotated:
+        return _types_in(get_args(annotation)[0])
+    inner = get_args(annotation) if get_origin(annotation) is not Literal else ()
+    return {found for part in inner for found in _types_in(part)} or {annotation}
+
+
 class Method(BaseModel):
     """Subclass this once in a file of a subject's folder, named after the command. The docstring is its help.
 
     Fields are its inputs and parameters. `yields` names the roles of its outputs. A method with a `linked_role` also
     reads spectra that its data or options name, and finds them in `linked`. `tolerance` is the relative difference
     that `verify` allows between machines. `rank` orders methods for a verdict: the lowest with a rate is judged.
+    A change that alters its results adds a line to `revisions`, which says why, and makes the runs before it stale.
     A run's report opens with the quantities of `headline`, and with `scope`, which says what they leave out.
     """
 
@@ -51,6 +60,7 @@ class Method(BaseModel):
 
     title: ClassVar[str]
     assumptions: ClassVar[tuple[str, ...]]
+    revisions: ClassVar[tuple[str, ...]] = ()
     headline: ClassVar[tuple[str, ...]] = ()
     scope: ClassVar[str] = ""
     yields: ClassVar[tuple[str, ...]] = ()
@@ -77,8 +87,7 @@ class Method(BaseModel):
         counts = getattr(self, "counts", None)
         if self.linked_role != BEAM_ROLE or counts is None:
             return {}
-        names = counts.table.text("beam")[counts.table.text("particle") != "heavy-ion"].tolist()
-        return dict.fromkeys(filter(None, names), False)
+        return dict.fromkeys(counts.beam_names(), False)
 
     def extras_used(self) -> dict[str, str | None]:
         """Optional packages whose presence or version changes the result."""
@@ -92,6 +101,10 @@ class Method(BaseModel):
         if estimate.has(Code.ONE_POINT):
             return _LAST_BUT_ONE
         return cls.rank + _STAND_IN_PENALTY if estimate.facts.stand_in else cls.rank
+
+    @classmethod
+    def revision(cls) -> int:
+        return FIRST_REVISION + len(cls.revisions)
 
     @classmethod
     def command(cls) -> str:
@@ -135,25 +148,60 @@ class Method(BaseModel):
         if missing := [option_name(name) for name in known if cls.needs(name) and name not in names]:
             raise InputError(f"{cls.command()} needs {listed(missing)}")
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _take_whole_numbers_with_an_exponent(cls, value: object, info: ValidationInfo) -> object:
+        """Such as --strikes 1e6."""
+        types = _types_in(cls.model_fields[str(info.field_name)].annotation)
+        if int not in types or str in types:
+            return value
+        return [whole_number(item) for item in value] if isinstance(value, list | tuple) else whole_number(value)
+
+    @classmethod
+    def _refusal(cls, error: Mapping[str, Any]) -> InputError:
+        if not error["loc"]:
+            return InputError(error["msg"].removeprefix("Value error, "))
+        problem = error["msg"].removeprefix("Input ").removeprefix("Value error, ")
+        limits = {
+            name: getattr(mark, name)
+            for mark in cls.model_fields[str(error["loc"][0])].metadata
+            for name in ("ge", "le")
+            if hasattr(mark, name)
+        }
+        if len(limits) == 2 and error["type"].endswith("_equal"):
+            problem = f"outside the valid range, {limits['ge']:g} to {limits['le']:g}"
+        return InputError(f"{option_name(str(error['loc'][0]))} {error['input']}: {problem}")
+
+    @classmethod
+    def _with_lists(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {n: [v] if cls.repeats(n) and not isinstance(v, list | tuple) else v for n, v in values.items()}
+
     @classmethod
     def configured(cls, values: Mapping[str, Any]) -> Self:
-        values = {n: [v] if cls.repeats(n) and not isinstance(v, list | tuple) else v for n, v in values.items()}
         try:
-            return cls(**values)
+            return cls(**cls._with_lists(values))
         except ValidationError as failure:
-            error = failure.errors()[0]
-            if not error["loc"]:
-                raise InputError(error["msg"].removeprefix("Value error, ")) from None
-            problem = error["msg"].removeprefix("Input ").removeprefix("Value error, ")
-            limits = {
-                name: getattr(mark, name)
-                for mark in cls.model_fields[str(error["loc"][0])].metadata
-                for name in ("ge", "le")
-                if hasattr(mark, name)
-            }
-            if len(limits) == 2 and error["type"].endswith("_equal"):
-                problem = f"outside the valid range, {limits['ge']:g} to {limits['le']:g}"
-            raise InputError(f"{option_name(str(error['loc'][0]))} {error['input']}: {problem}") from None
+            raise cls._refusal(failure.errors()[0]) from None
+
+    @classmethod
+    def require_valid_parameters(cls, values: Mapping[str, Any]) -> None:
+        """Each by itself, before there are inputs to go with them."""
+        try:
+            cls(**cls._with_lists({name: value for name, value in values.items() if name not in cls.input_kinds()}))
+        except ValidationError as failure:
+            for error in failure.errors():
+                if error["loc"] and error["type"] != "missing":
+                    raise cls._refusal(error) from None
+
+    @classmethod
+    def field_values(cls, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Options by the names of their fields, without those that are not given."""
+        by_lower_case = {name.lower(): name for name in cls.option_fields()}
+        return {
+            by_lower_case.get(option.replace("-", "_").lower(), option): value
+            for option, value in options.items()
+            if value is not None
+        }
 
     def parameters(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"linked", *self.input_kinds()})

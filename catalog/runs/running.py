@@ -7,7 +7,7 @@ from typing import Any
 from sercat.catalog.common import progress
 from sercat.catalog.common.clock import now
 from sercat.catalog.common.findings import codes_of, sentences_of
-from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.kinds.dataset import Dataset, Version, local_environments
 from sercat.catalog.kinds.labels import require_name
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.runs.computing import Computed, compute
@@ -16,7 +16,7 @@ from sercat.catalog.runs.identity import new_record
 from sercat.catalog.runs.method import Method
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import retracted_behind
-from sercat.catalog.store.runs import estimates_of, run_records
+from sercat.catalog.store.runs import estimates_of, run_views
 from sercat.catalog.store.views import EstimateView
 from sercat.catalog.store.workspace import NewRun, Workspace, require_kind
 from sercat.models.errors import InputError
@@ -64,6 +64,7 @@ def _record(workspace: Workspace, method: Method, run: NewRun, computed: Compute
     record.duration_s, record.results_sha256 = computed.duration_s, computed.sha256
     record.warnings, record.codes = sentences_of(computed.warnings), codes_of(computed.warnings)
     inputs = [dataset.record for dataset in method.inputs().values()]
+    environments = local_environments(inputs)
     outputs = {}
     for role, output in computed.outputs.items():
         version = Version(
@@ -80,9 +81,11 @@ def _record(workspace: Workspace, method: Method, run: NewRun, computed: Compute
             made_by=record.run,
             made_as=role,
             caveat_codes=computed.caveat_codes[role],
+            local_environments={name: local for name, local in environments.items() if name != local},
         )
         outputs[role] = _add_output(workspace, version, output.table)
-    workspace.new_runs[record.run] = run
+    estimates = [estimate.localised(environments) for estimate in run.estimates]
+    workspace.new_runs[record.run] = NewRun(record, run.inputs, estimates)
     return Outcome(record.run, outputs)
 
 
@@ -128,10 +131,12 @@ def run(workspace: Workspace, method: str, options: Mapping[str, Any], name: str
 
 
 def warnings_of(database: Database, runs: Sequence[str]) -> list[str]:
-    """Those that the runs gave, and any retraction since."""
+    """Those that the runs gave, and any retraction or correction since."""
     with database.reading():
-        retracted, records = retracted_behind(database, runs), run_records(database, runs)
+        retracted, records = retracted_behind(database, runs), run_views(database, runs)
     notices = [f"this rests on {ref}, which is retracted: {why}" for ref, why in retracted.items()]
+    if any(record.outdated for record in records):
+        notices.append("this rests on a run whose method was corrected since: run `sercat rerun`, and then this again")
     return list(dict.fromkeys([*notices, *(warning for record in records for warning in record.warnings)]))
 
 

@@ -25,7 +25,7 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "pandas_analyze_sample": 0,  # arrays of objects are text; sampling them tries to import pandas for each value
     "python_enable_replacements": False,
     "write_buffer_row_group_count": 1,  # or a large import is held in memory uncompressed
-    "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the file
+    "storage_compatibility_version": "v1.0.0",  # so that older clients than ours can read the file
 }
 # One process cannot hold a file both for reading and for writing.
 _IN_PROCESS = threading.RLock()
@@ -48,17 +48,15 @@ def is_protected(path: Path) -> bool:
 
 
 def _require_usable(path: Path, write: bool) -> None:
-    """DuckDB would open a CSV file as a view."""
+    """Only DuckDB may open the file: closing it in any other way would release this process's lock on it."""
     try:
         if not path.is_file():
             raise not_a_catalog(path)
-        with path.open("rb") as file:
-            magic = file.read(12)[8:]
         protected = is_protected(path)
     except OSError as error:
         raise CatalogError(f"cannot read the catalog {path}: {error.strerror}. Check its permissions") from error
-    if magic != b"DUCK":
-        raise not_a_catalog(path)
+    if not os.access(path, os.R_OK):
+        raise CatalogError(f"cannot read the catalog {path}: Permission denied. Check its permissions")
     if write and protected:
         raise CatalogError(
             f"the catalog {path} is read-only, so nothing was stored. Make it writable, or work on a copy"
@@ -74,7 +72,12 @@ def explained(error: Exception, path: Path) -> CatalogError:
             f"{path} or its folder is read-only, so nothing was stored. Make it writable, or use a copy"
         )
     if "different configuration" in text:
-        return CatalogError(f"this process already has {path} open in DuckDB: close that connection first")
+        return CatalogError(
+            f"this process already has {path} open in DuckDB: close that connection first. One from Catalog.connect()"
+            " lets other calls read, but not write"
+        )
+    if re.search("not a valid DuckDB database|in-memory database in read-only|[Ee]xtension", text):
+        return not_a_catalog(path)
     if "newer version of DuckDB" in str(error):
         return CatalogError(f"{path} was written by a newer DuckDB, and was left as it is: upgrade sercat")
     return CatalogError(f"cannot use the catalog {path} ({text}). If the file is damaged, restore it from a copy")
@@ -118,6 +121,18 @@ def connect(path: Path, *, write: bool, notify: Notify, new: bool = False) -> It
             if "interrupted" in str(error):
                 raise KeyboardInterrupt from None
             raise
+
+
+def connect_for_user(path: Path, notify: Notify) -> Connection:
+    """Read-only. The caller closes it, and gets DuckDB's own errors."""
+    with _IN_PROCESS:
+        _require_usable(path, write=False)
+        try:
+            connection = _wait_for(path, False, notify)
+        except duckdb.Error as error:
+            raise explained(error, path) from error
+    connection.execute("SET SESSION python_enable_replacements = true")  # so that a query can join a data frame
+    return connection
 
 
 def in_memory() -> Connection:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sercat.catalog.store import schema
-from sercat.catalog.store.connection import Connection, Notify, connect, in_memory, is_protected
+from sercat.catalog.store.connection import Connection, Notify, connect, connect_for_user, in_memory, is_protected
 from sercat.models.errors import CatalogError
 
 Row = dict[str, Any]
@@ -62,18 +62,29 @@ class Database:
                 f"there is no catalog at {self.path}. Name one with --catalog, or import something first"
             )
 
+    @property
+    def is_read_only(self) -> bool:
+        return self.exists and (is_protected(self.path) or is_protected(self.path.resolve().parent))
+
+    def _brought_up_to_date(self, write: bool) -> Path:
+        if self.is_read_only and not write:
+            return schema.migrated_copy(self.path, self.notify)
+        schema.migrate(self.path, self.notify)
+        return self.path
+
+    def connect_for_user(self) -> Connection:
+        self.require()
+        with connect(self.path, write=False, notify=self.notify) as connection:
+            is_current = schema.is_current(connection, self.path)
+        return connect_for_user(self.path if is_current else self._brought_up_to_date(write=False), self.notify)
+
     @contextmanager
     def _connect(self, write: bool) -> Iterator[Connection]:
         with connect(self.path, write=write, notify=self.notify) as connection:
-            if schema.format_version(connection, self.path) == len(schema.migrations()):
+            if schema.is_current(connection, self.path):
                 yield connection
                 return
-        path = self.path
-        if not write and (is_protected(path) or is_protected(path.resolve().parent)):
-            path = schema.migrated_copy(path, self.notify)
-        else:
-            schema.migrate(path, self.notify)
-        with connect(path, write=write, notify=self.notify) as connection:
+        with connect(self._brought_up_to_date(write), write=write, notify=self.notify) as connection:
             yield connection
 
     @contextmanager

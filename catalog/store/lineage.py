@@ -34,11 +34,18 @@ _RESTING_REPORTS = """
     WHERE list_contains(datasets::VARCHAR[], $1) ORDER BY written_at
 """
 _STALE = """
-    SELECT run, method, replaced_by, list(DISTINCT because ORDER BY because) AS because
-    FROM (
+    WITH behind AS MATERIALIZED (FROM calibrations), corrections AS (
+        SELECT run, r.method || ' was corrected in revision ' || m.revision || ': ' || why AS because
+        FROM run_records r JOIN method_revisions m ON m.method = r.method AND m.revision > r.revision
+    ), causes AS (
         SELECT run, dataset || '@' || version || if(retracted, ' is retracted', ' is superseded') AS because
-        FROM calibrations WHERE retracted OR superseded
-    ) JOIN runs USING (run)
+        FROM behind WHERE retracted OR superseded
+        UNION ALL FROM corrections
+        UNION ALL
+        SELECT b.run, because FROM behind b JOIN dataset_versions v USING (uid) JOIN corrections c ON c.run = v.made_by
+    )
+    SELECT run, method, replaced_by, list(DISTINCT because ORDER BY because) AS because
+    FROM causes JOIN runs USING (run)
     WHERE replaced_by IS NULL OR ?
     GROUP BY run, method, replaced_by, started_at ORDER BY started_at, run
 """

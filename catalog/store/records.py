@@ -1,7 +1,8 @@
 """The catalog's records as SQLModel classes. `sql/migrations` defines the tables, and a test holds the two together."""
 
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from sqlalchemy import JSON, BigInteger, DateTime, Double, MetaData
 from sqlmodel import Field, SQLModel
@@ -9,6 +10,7 @@ from sqlmodel._compat import SQLModelConfig
 from typing_extensions import TypedDict
 
 from sercat.catalog.common.clock import now
+from sercat.catalog.common.revisions import FIRST_REVISION
 from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.kinds.subject import Subject
 
@@ -21,8 +23,8 @@ def _json() -> Any:
     return Field(sa_type=JSON)
 
 
-def _codes() -> Any:
-    """One for each warning. DuckDB cannot add a column that is NOT NULL."""
+def _added_json() -> Any:
+    """DuckDB cannot add a column that is NOT NULL."""
     return Field(sa_type=JSON, nullable=True)
 
 
@@ -42,7 +44,10 @@ class VersionTable(Record, Version, table=True):
 
     uid: str = Field(primary_key=True)
     created_at: datetime = _time()
-    caveat_codes: dict[str, str] = _codes()
+    caveat_codes: dict[str, str] = _added_json()
+    bundled: bool = Field(False, nullable=True)
+    local_environments: dict[str, str] = _added_json()
+    beam_uids: dict[str, str] = _added_json()
 
 
 class SourceFile(Record, table=True):
@@ -62,7 +67,7 @@ class Import(Record, table=True):
     set_aside: list[dict[str, Any]] = _json()
     warnings: list[str] = _json()
     imported_at: datetime = _time()
-    codes: list[str] = _codes()
+    codes: list[str] = _added_json()
 
 
 class Retraction(Record, table=True):
@@ -85,7 +90,16 @@ class Run(Record, table=True):
     status: str = "completed"
     warnings: list[str] = _json()
     results_sha256: str
-    codes: list[str] = _codes()
+    codes: list[str] = _added_json()
+    revision: int = Field(FIRST_REVISION, nullable=True)
+
+
+class MethodRevision(Record, table=True):
+    __tablename__ = "method_revisions"
+
+    method: str = Field(primary_key=True)
+    revision: int = Field(primary_key=True)
+    why: str
 
 
 class RunInput(Record, table=True):
@@ -134,7 +148,14 @@ class EstimateRecord(SQLModel):
     rows_read: list[RowsEntry] = _json()
     output_role: str | None = None
     output_row: int | None = None
-    codes: list[str] = _codes()
+    codes: list[str] = _added_json()
+    local_environment: str | None = None
+
+    def localised(self, environments: Mapping[str, str]) -> Self:
+        """With what its environment is called in this catalog."""
+        local = environments.get(self.environment or "", self.local_environment)
+        local = None if local == self.environment else local
+        return self if local == self.local_environment else self.model_copy(update={"local_environment": local})
 
     @property
     def subject(self) -> Subject:

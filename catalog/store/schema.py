@@ -1,6 +1,7 @@
 """Create a catalog, and bring an older one to the present format."""
 
 import atexit
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -8,7 +9,10 @@ import duckdb
 
 from sercat import sql
 from sercat._version import __version__
+from sercat.catalog.common.clock import now
 from sercat.catalog.common.files import drafting
+from sercat.catalog.common.revisions import Revision, declared_revisions
+from sercat.catalog.common.wording import counted
 from sercat.catalog.store.connection import Connection, Notify, connect, explained, not_a_catalog, sql_literal, sql_name
 from sercat.models.errors import CatalogError
 
@@ -38,14 +42,27 @@ def format_version(connection: Connection, path: Path) -> int:
     return int(version)
 
 
+def _missing_revisions(connection: Connection) -> list[Revision]:
+    known = set(connection.sql("SELECT method, revision FROM method_revisions").fetchall())
+    return [entry for entry in declared_revisions() if (entry.method, entry.revision) not in known]
+
+
+def is_current(connection: Connection, path: Path) -> bool:
+    """Whether the catalog has the present format, and knows of every correction to a method."""
+    return format_version(connection, path) == len(migrations()) and not _missing_revisions(connection)
+
+
 def apply_migrations(connection: Connection, present_version: int) -> None:
     connection.begin()
     for version, script in enumerate(migrations()[present_version:], present_version + 1):
         connection.execute(script)
-        now = "current_timestamp AT TIME ZONE 'UTC'"
-        connection.execute(f"INSERT INTO format_versions VALUES ({version}, {now}, '{__version__}')")
+        utc = "current_timestamp AT TIME ZONE 'UTC'"
+        connection.execute(f"INSERT INTO format_versions VALUES ({version}, {utc}, '{__version__}')")
     for script in sql.scripts("views").values():
         connection.execute(script)
+    if missing := _missing_revisions(connection):
+        rows = (f"({sql_literal(method)}, {revision}, {sql_literal(why)})" for method, revision, why in missing)
+        connection.execute(f"INSERT INTO method_revisions VALUES {', '.join(rows)}")
     connection.commit()
 
 
@@ -57,10 +74,21 @@ def _publish(draft: Path, path: Path) -> None:
             draft.rename(path)
 
 
+def _set_aside_left_over_logs(path: Path, notify: Notify) -> None:
+    """DuckDB would replay the log of a deleted catalog into a new one of its name."""
+    for suffix in (".wal", ".wal.checkpoint", ".wal.recovery"):
+        log = Path(f"{path.resolve()}{suffix}")
+        if log.exists() and not path.exists():  # in this order: another process may just have made the catalog
+            with suppress(FileNotFoundError):
+                aside = log.rename(f"{log}.{now():%Y%m%dT%H%M%S}.left-over")
+                notify(f"{log.name} was left by an earlier catalog of this name, and is set aside as {aside.name}")
+
+
 def create(path: Path, notify: Notify) -> None:
     """Build the file under another name, so that nobody ever meets half a catalog."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _set_aside_left_over_logs(path, notify)
         with drafting(path) as draft:
             with connect(draft, write=True, notify=notify, new=True) as connection:
                 apply_migrations(connection, 0)
@@ -77,21 +105,33 @@ def _copy(connection: Connection, target: Path) -> None:
     connection.execute(f"COPY FROM DATABASE {sql_name(name)} TO sercat_copy; DETACH sercat_copy")
 
 
+def _back_up(connection: Connection, backup: Path) -> None:
+    try:
+        with drafting(backup) as draft:
+            _copy(connection, draft)
+            draft.replace(backup)
+    except OSError as error:
+        raise explained(error, backup) from error
+
+
 def migrate(path: Path, notify: Notify) -> None:
-    """Keep a copy of the catalog as it was, then migrate it in one transaction."""
+    """In one transaction. A copy is kept of a catalog whose format changes."""
     with connect(path, write=True, notify=notify) as connection:
-        version = format_version(connection, path)
-        if version == len(migrations()):
+        if is_current(connection, path):
             return
-        backup = path.with_name(f"{path.name}.v{version}.backup")
-        try:
-            with drafting(backup) as draft:
-                _copy(connection, draft)
-                draft.replace(backup)
-        except OSError as error:
-            raise explained(error, backup) from error
+        version = format_version(connection, path)
+        backup, is_older = path.with_name(f"{path.name}.v{version}.backup"), version < len(migrations())
+        if is_older:
+            _back_up(connection, backup)
         apply_migrations(connection, version)
-    notify(f"{path} was migrated to format version {len(migrations())}; the old file is kept as {backup.name}")
+        ((outdated,),) = connection.sql("SELECT count(*) FROM runs WHERE outdated AND replaced_by IS NULL").fetchall()
+    if is_older:
+        notify(f"{path} was migrated to format version {len(migrations())}; the old file is kept as {backup.name}")
+    if outdated:
+        notify(
+            f"this sercat corrects the results of {counted(outdated, 'run')} in {path}: `sercat stale` says why, and"
+            " `sercat rerun` replaces them"
+        )
 
 
 def migrated_copy(path: Path, notify: Notify) -> Path:

@@ -34,6 +34,25 @@ def versions_with_content(database: Database, sha256: str) -> list[Version]:
     return _versions(database, "sha256 = ? ORDER BY created_at DESC", sha256)
 
 
+def versions_named(database: Database, names: Sequence[str]) -> list[Version]:
+    return _versions(database, f"name IN {AMONG} ORDER BY version", among(names))
+
+
+def versions_first_named(database: Database, name: str) -> list[Version]:
+    """Whatever they are called since a bundle brought them."""
+    return _versions(database, "first_name = ? ORDER BY version", name)
+
+
+def environments_in_use(database: Database) -> set[str]:
+    return set(database.texts("SELECT DISTINCT environment FROM datasets WHERE environment IS NOT NULL"))
+
+
+def beams_in_use(database: Database) -> dict[str, str]:
+    """A dataset that names each."""
+    query = "SELECT beam, min(dataset) AS dataset FROM counts WHERE beam IS NOT NULL GROUP BY beam"
+    return {row["beam"]: row["dataset"] for row in database.query(query)}
+
+
 def stored_names(database: Database) -> list[str]:
     return database.texts("SELECT DISTINCT name FROM dataset_versions") if database.exists else []
 

@@ -82,6 +82,8 @@ class RunView:
     stale: bool
     replaced_by: str | None
     codes: Sequence[str]
+    revision: int
+    outdated: bool
 
     @property
     def marks(self) -> list[str]:
@@ -177,6 +179,7 @@ class EstimateView(Figure):
     warnings: Sequence[str]
     codes: Sequence[str]
     number: int
+    outdated: bool
 
     def has(self, code: Code) -> bool:
         return code in self.codes
@@ -188,9 +191,9 @@ class EstimateView(Figure):
 
     @property
     def status(self) -> str | None:
-        """Of a margin to a limit. Retracted data pass nothing."""
+        """Of a margin to a limit. Retracted data pass nothing, and nor does a method that was corrected since."""
         stated = self.facts.status
-        return "not assessed" if stated and self.retracted and stated != "fail" else stated
+        return "not assessed" if stated and (self.retracted or self.outdated) and stated != "fail" else stated
 
 
 @dataclass(frozen=True)

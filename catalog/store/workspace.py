@@ -4,7 +4,7 @@ So a refusal late in a command leaves nothing behind, and the file stays closed 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,9 @@ from sercat.catalog.store.versions import (
     load_dataset,
     stored_names,
     stored_versions,
+    versions_first_named,
     versions_made_by,
+    versions_named,
     versions_with_content,
 )
 from sercat.models.errors import InputError
@@ -49,6 +51,7 @@ class Workspace:
     new_runs: dict[str, NewRun] = field(default_factory=dict)
     from_files: dict[tuple[str, str], Dataset] = field(default_factory=dict)  # by path and kind, so a sweep reads once
     new_originals: dict[str, bytes] = field(default_factory=dict)  # by hash
+    checked_seeds: set[str] = field(default_factory=set)
     _records: list[Record] = field(default_factory=list)
     _loaded: dict[str, Dataset] = field(default_factory=dict)
     _stored_versions: dict[str, list[Version]] = field(default_factory=dict)
@@ -73,6 +76,16 @@ class Workspace:
             is_absent = len(self._stored_versions) > _FEW_NAMES and name not in self._stored_names
             self._stored_versions[name] = [] if is_absent else stored_versions(self.database, name)
         return self._stored_versions[name] + new
+
+    def read_ahead(self, names: Collection[str]) -> None:
+        """The versions of many names, in one query."""
+        self._stored_versions |= {name: [] for name in names}
+        for version in versions_named(self.database, list(names)):
+            self._stored_versions[version.name].append(version)
+
+    def first_named(self, name: str) -> list[Version]:
+        new = [dataset.record for dataset in self.new_versions if dataset.record.first_name == name]
+        return versions_first_named(self.database, name) + new
 
     def made_by(self, run: str) -> list[Version]:
         """The outputs of a run, under all their names."""

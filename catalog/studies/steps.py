@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,12 +23,11 @@ from sercat.catalog.store.database import Database
 from sercat.catalog.store.records import StudyRecord
 from sercat.catalog.store.runs import latest_study
 from sercat.catalog.store.workspace import Workspace
+from sercat.catalog.studies.checking import check_steps
 from sercat.catalog.studies.run_queue import Request, RunQueue, at_place
-from sercat.catalog.studies.study_files import Data, Given, Step, Study, parse
+from sercat.catalog.studies.study_files import CIRCUITS, Data, Given, Step, Study, parse, texts_in
 from sercat.catalog.studies.workers.tasks import Workers
 from sercat.models.errors import InputError
-
-_CIRCUITS = "circuits"  # the cases that a user's netlists take the place of
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def _load(workspace: Workspace, data: Data, folder: Path) -> Dataset:
 def _choices(
     step: Step, done: dict[str, list[Outcome]], named: dict[str, Dataset], folder: Path, quick: bool
 ) -> dict[str, list[Any]]:
-    """Each option's values. The runs of the step are all their combinations."""
+    """Each option's values, with the outputs of earlier steps in place."""
     inputs = method_named(step.method).input_kinds()
 
     def datasets_for(value: Any) -> list[Any]:
@@ -82,11 +80,9 @@ def _choices(
             )
         return [output[role or next(iter(output))] for output in outputs]
 
-    choices = {option: [value] for option, value in (step.model_extra or {}).items()} | step.sweep
-    choices |= {option: [value] for option, value in step.quick.items() if quick}
     return {
         option: [dataset for value in values for dataset in datasets_for(value)] if option in inputs else values
-        for option, values in choices.items()
+        for option, values in step.choices(quick).items()
     }
 
 
@@ -100,18 +96,9 @@ def _leave_out_absent_benchmarks(study: Study) -> None:
             options["netlist"] = [name for name in options["netlist"] if name not in absent]
 
 
-def _cases(study: Study, step: Step) -> list[dict[str, Any]]:
-    if step.cases is not None and step.cases not in study.cases:
-        raise InputError(f'there are no cases "{step.cases}" under [cases]')
-    if step.cases == _CIRCUITS and study.given.circuits:
-        known = method_named(step.method).option_fields()
-        return [{role: ref for role, ref in circuit.items() if role in known} for circuit in study.given.circuits]
-    return [{}] if step.cases is None else study.cases[step.cases]
-
-
 def _apply_given(study: Study, name: str) -> None:
-    if study.given.circuits and _CIRCUITS not in study.cases:
-        raise InputError(f"{name} takes no --netlist, since it has no cases called {_CIRCUITS}")
+    if study.given.circuits and CIRCUITS not in study.cases:
+        raise InputError(f"{name} takes no --netlist, since it has no cases called {CIRCUITS}")
     for option, value in study.given.set.items():
         steps = [(step, key) for step in study.run for key in step.model_extra or {} if key.lower() == option]
         if not steps:
@@ -129,17 +116,9 @@ def _record(workspace: Workspace, name: str, fields: dict[str, Any]) -> None:
         workspace.add(StudyRecord(study=study, name=name, **fields))
 
 
-def _texts_in(value: object) -> Iterator[str]:
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts_in(item)
-    else:
-        yield str(value)
-
-
 def _must_wait(step: Step, cases: list[dict[str, Any]], names_to_come: set[str]) -> bool:
     """Whether a step may read what an earlier one has yet to yield. Rows of counts can name a spectrum too."""
-    texts = _texts_in([step.model_extra, step.sweep, step.quick, cases])
+    texts = texts_in([step.model_extra, step.sweep, step.quick, cases])
     is_linked = bool(method_named(step.method).linked_role and names_to_come)
     return is_linked or any(text.startswith("$") or split_ref(text)[0] in names_to_come for text in texts)
 
@@ -159,25 +138,22 @@ def run_study(
     if name_or_file in seeds.studies():
         _leave_out_absent_benchmarks(study)
     named = {data.name: _load(workspace, data, folder) for data in study.dataset}
+    check_steps(workspace, study, name, folder, quick)
     done: dict[str, list[Outcome]] = {}
     queue, runs = RunQueue(workspace, workers), 0
     for number, step in enumerate(study.run, 1):
-        step_id, place = step.id or f"{step.method}-{number}", f"{name}.toml, run {number} ({step.method})"
+        step_id, place = step.id_at(number), step.place(name, number)
         if step.needs and not ngspice.is_installed():
             workspace.warnings.append(f"{name} left out its step {step_id}, since ngspice is not installed")
             continue
-        with at_place(place):
-            must_wait = _must_wait(step, cases := _cases(study, step), queue.names_to_come())
-        if must_wait:
+        if _must_wait(step, cases := study.cases_of(step), queue.names_to_come()):
             queue.finish()
         with at_place(place):
             choices = _choices(step, done, named, folder, quick)
             count = len(cases) * math.prod(map(len, choices.values()))
             limits.require_at_most("the study", runs := runs + count, limits.MAX_STUDY_RUNS, "runs")
-            if step_id in done:
-                raise InputError(f'the id "{step_id}" is used twice')
-            if count == 0 or (count > 1 and step.name):
-                raise InputError("a sweep needs at least one value of each option, and its outputs cannot share a name")
+            if count > 1 and step.name:
+                raise InputError("the outputs of a sweep cannot share a name")
         done[step_id] = []
         for turn, (*values, case) in enumerate(itertools.product(*choices.values(), cases), 1):
             with at_place(place):

@@ -1,12 +1,15 @@
 """What a study's TOML file may hold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from sercat.catalog.common import toml_files
+from sercat.catalog.runs.registry import method_named
 from sercat.models.errors import InputError
+
+CIRCUITS = "circuits"  # the cases that a user's netlists take the place of
 
 
 class _Part(BaseModel):
@@ -38,6 +41,17 @@ class Step(_Part):
     cases: str | None = None
     needs: Literal["ngspice"] | None = None  # the step is left out where that is not installed
     quick: dict[str, Any] = {}  # options that take the place of the others in a quick run
+
+    def id_at(self, number: int) -> str:
+        return self.id or f"{self.method}-{number}"
+
+    def place(self, study: str, number: int) -> str:
+        return f"{study}.toml, run {number} ({self.method})"
+
+    def choices(self, quick: bool) -> dict[str, list[Any]]:
+        """Each option's values. The runs of the step are all their combinations."""
+        choices = {option: [value] for option, value in (self.model_extra or {}).items()} | self.sweep
+        return choices | {option: [value] for option, value in self.quick.items() if quick}
 
 
 class StandIn(_Part):
@@ -101,6 +115,22 @@ class Study(_Part):
     stand_in: list[StandIn] = []
     section: list[Section] = []
     given: Given = Given()
+
+    def cases_of(self, step: Step) -> list[dict[str, Any]]:
+        if step.cases is not None and step.cases not in self.cases:
+            raise InputError(f'there are no cases "{step.cases}" under [cases]')
+        if step.cases == CIRCUITS and self.given.circuits:
+            known = method_named(step.method).option_fields()
+            return [{role: ref for role, ref in circuit.items() if role in known} for circuit in self.given.circuits]
+        return [{}] if step.cases is None else self.cases[step.cases]
+
+
+def texts_in(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(item)
+    else:
+        yield str(value)
 
 
 def parse(text: str, file: str) -> Study:

@@ -1,9 +1,7 @@
 """The report of a study, with the sections that its file asks for."""
 
-import shlex
-
 from sercat import seeds
-from sercat.catalog.common.wording import listed
+from sercat.catalog.common.wording import command_line, listed
 from sercat.catalog.store.querying import QueryResult
 from sercat.catalog.studies.outcome import StudyOutcome
 from sercat.catalog.studies.study_files import Plot, Section
@@ -46,7 +44,7 @@ def study_page(outcome: StudyOutcome) -> Page:
         shows_results=study.all_rates,
         title=study.title or name,
         study=study,
-        command=shlex.join(["sercat", "study", file, *study.given.as_options()]),
+        command=command_line("study", file, *study.given.as_options()),
         quick=outcome.quick,
         sections=[_section(name, *pair) for pair in zip(study.section, outcome.answers, strict=True)],
     )

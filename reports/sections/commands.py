@@ -3,6 +3,7 @@
 import shlex
 
 from sercat import seeds
+from sercat.catalog.common.wording import command_line
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.qualify import Qualified
 from sercat.catalog.qualification.requirement import Requirement
@@ -27,9 +28,7 @@ def import_commands(evidence: Evidence) -> list[str]:
         file, seed = version.file, seeds.datasets().get(version.name)
         if file and not (seed and file.file_name == seed.file.name):
             options = [word for name, value in file.options.items() for word in _option_words(name, value)]
-            commands.append(
-                shlex.join(["sercat", "import", version.kind, file.file_name, "--name", version.name, *options])
-            )
+            commands.append(command_line(f"import {version.kind}", file.file_name, "--name", version.name, *options))
     return commands
 
 
@@ -47,19 +46,19 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
     return shlex.join(words)
 
 
-def _judging_command(words: list[str], requirement: Requirement) -> str:
+def _judging_options(requirement: Requirement) -> list[str]:
     judging = {"limit": requirement.limit, "bits": requirement.bits, "environment": requirement.environment}
     options = [word for name, value in judging.items() if value for word in _option_words(name, value)]
-    return shlex.join(["sercat", *words, *options, "-o", "report.html"])
+    return [*options, "-o", "report.html"]
 
 
 def device_command(assessment: Assessment) -> str:
-    return _judging_command(["report", "device", assessment.devices[0]], assessment.requirement)
+    return command_line("report device", assessment.devices[0], *_judging_options(assessment.requirement))
 
 
 def qualify_command(qualified: Qualified) -> str:
-    words = ["qualify", qualified.counts, *_option_words("spectrum", qualified.spectra)]
+    words = _option_words("spectrum", qualified.spectra)
     for name, value in vars(qualified.settings).items():
         if value != getattr(Settings, name):
             words += _option_words(name, value)
-    return _judging_command(words, qualified.assessment.requirement)
+    return command_line("qualify", qualified.counts, *words, *_judging_options(qualified.assessment.requirement))

@@ -72,7 +72,7 @@ def environments(evidence: Evidence) -> Environments | None:
         {
             "Spectrum": spectrum.record.ref,
             "Particle": spectra.particle_of(spectrum),
-            "Environment": "(a beam)" if spectra.is_shape_only(spectrum) else spectrum.record.environment,
+            "Environment": "(a beam)" if spectra.is_shape_only(spectrum) else spectrum.record.local_environment,
             "What it holds": _facts(spectrum),
             "marks": evidence.versions[spectrum.record.uid].marks,
         }

@@ -7,18 +7,25 @@ WITH RECURSIVE ancestors (run, uid, role, depth) AS (
     JOIN dataset_versions v USING (uid)
     JOIN input_records i ON i.run = v.made_by
 ), newest AS (
-    SELECT name, max(version) AS version FROM dataset_versions ANTI JOIN retractions USING (uid) GROUP BY name
+    SELECT
+        name, max(version) AS version, arg_max((sha256, environment, synthetic, second_hand), version) AS content
+    FROM dataset_versions ANTI JOIN retractions USING (uid) GROUP BY name
+), outdated AS (
+    SELECT DISTINCT run FROM run_records r JOIN method_revisions m ON m.method = r.method AND m.revision > r.revision
 )
 SELECT
     a.run, v.name AS dataset, v.version, a.role, min(a.depth) AS depth, v.kind, v.sha256, v.source, v.origin,
-    v.synthetic, v.second_hand, r.uid IS NOT NULL AS retracted, coalesce(n.version > v.version, false) AS superseded,
-    v.uid
+    v.synthetic, v.second_hand, r.uid IS NOT NULL AS retracted, 
+    coalesce(n.version > v.version, false)
+        AND n.content IS DISTINCT FROM (v.sha256, v.environment, v.synthetic, v.second_hand) AS superseded,
+    v.uid, o.run IS NOT NULL AS outdated
 FROM ancestors a
 JOIN dataset_versions v USING (uid)
 LEFT JOIN retractions r USING (uid)
 LEFT JOIN newest n USING (name)
+LEFT JOIN outdated o ON o.run = v.made_by
 GROUP BY ALL;
-COMMENT ON VIEW calibrations IS 'Every dataset version behind each run, at any depth';
+COMMENT ON VIEW calibrations IS 'Every dataset version behind each run, at any depth. Only other content supersedes';
 
 CREATE OR REPLACE VIEW datasets AS
 SELECT
@@ -26,7 +33,8 @@ SELECT
     r.uid IS NOT NULL OR coalesce(v.made_by IN (SELECT run FROM calibrations WHERE retracted), false) AS retracted,
     r.why AS retracted_why,
     v.version = max(v.version) OVER (PARTITION BY v.name) AS newest,
-    v.environment, v.made_by AS run, v.made_as AS role, v.created_at, v.uid
+    coalesce((v.local_environments::MAP(VARCHAR, VARCHAR))[v.environment], v.environment) AS environment,
+    v.made_by AS run, v.made_as AS role, v.created_at, v.uid
 FROM dataset_versions v
 LEFT JOIN retractions r USING (uid);
 COMMENT ON VIEW datasets IS 'One row a dataset version. The marks include those of what it was computed from';

@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW spectra AS
 SELECT v.name AS dataset, v.version, v.environment, r.* EXCLUDE (sha256)
-FROM spectrum_rows r JOIN dataset_versions v USING (sha256);
+FROM spectrum_rows r JOIN datasets v USING (sha256);
 COMMENT ON VIEW spectra IS 'The rows of every version of every spectrum';
 
 CREATE OR REPLACE VIEW counts AS
@@ -22,7 +22,10 @@ COMMENT ON VIEW fit_regions IS 'Curves on the edge of each fit''s confidence reg
 
 CREATE OR REPLACE VIEW observations AS
 SELECT
-    v.name AS dataset, v.version, r.* EXCLUDE (sha256),
+    v.name AS dataset, v.version,
+    r.* EXCLUDE (sha256) REPLACE (
+        coalesce((v.local_environments::MAP(VARCHAR, VARCHAR))[r.environment], r.environment) AS environment
+    ),
     CASE
         WHEN r.unit IN ('FIT/Mbit', '1/bit/day') OR r.bits IS NOT NULL AND r.rate IS NULL THEN 'rate'
         ELSE 'device_rate'
@@ -69,7 +72,17 @@ COMMENT ON VIEW responses IS 'The cross section at each energy and critical char
 
 CREATE OR REPLACE VIEW response_shares AS
 SELECT
-    v.name AS dataset, v.version, energy_MeV, qcrit_fC, replace(ion, 'share_', '') AS ion, share,
-    share * sigma_cm2_per_bit AS sigma_cm2_per_bit
-FROM (FROM response_rows UNPIVOT (share FOR ion IN (COLUMNS('^share_')))) JOIN dataset_versions v USING (sha256);
+    v.name AS dataset, v.version, energy_MeV, qcrit_fC, ion, share, share * sigma_cm2_per_bit AS sigma_cm2_per_bit
+FROM (
+    -- DuckDB 1.5.0 and 1.5.1 cannot store a view with UNPIVOT.
+    SELECT
+        sha256, energy_MeV, qcrit_fC, sigma_cm2_per_bit,
+        unnest(['H', 'He', 'Li', 'Be', 'B', 'C', 'N', 'O', 'F', 'Ne', 'Na', 'Mg', 'Al', 'Si', 'P', 'S']) AS ion,
+        unnest([
+            share_H, share_He, share_Li, share_Be, share_B, share_C, share_N, share_O,
+            share_F, share_Ne, share_Na, share_Mg, share_Al, share_Si, share_P, share_S
+        ]) AS share
+    FROM response_rows
+) JOIN dataset_versions v USING (sha256)
+WHERE share IS NOT NULL;
 COMMENT ON VIEW response_shares IS 'The upsets of a response by the element whose ion gave the most charge';

@@ -5,18 +5,21 @@ SELECT
     coalesce(m.synthetic, false) AS synthetic,
     coalesce(m.second_hand, false) AS second_hand,
     coalesce(m.retracted, false) AS retracted,
-    coalesce(m.outdated, false) AS stale,
+    coalesce(m.superseded OR m.retracted OR m.outdated, false) OR coalesce(l.revision > r.revision, false) AS stale,
     n.replaced_by,
-    r.codes::VARCHAR[] AS codes
+    r.codes::VARCHAR[] AS codes,
+    r.revision,
+    coalesce(m.outdated, false) OR coalesce(l.revision > r.revision, false) AS outdated
 FROM run_records r
+LEFT JOIN (SELECT method, max(revision) AS revision FROM method_revisions GROUP BY method) l USING (method)
 LEFT JOIN (
     SELECT
         run, bool_or(synthetic) AS synthetic, bool_or(second_hand) AS second_hand, bool_or(retracted) AS retracted,
-        bool_or(retracted OR superseded) AS outdated
+        bool_or(superseded) AS superseded, bool_or(outdated) AS outdated
     FROM calibrations GROUP BY run
 ) m USING (run)
 LEFT JOIN (SELECT run, arg_max(replaced_by, rerun_at) AS replaced_by FROM reruns GROUP BY run) n USING (run);
-COMMENT ON VIEW runs IS 'One row a run, with the marks of all that it rests on';
+COMMENT ON VIEW runs IS 'One row a run, with the marks of all that it rests on. Outdated: a method was corrected since';
 
 CREATE OR REPLACE VIEW run_inputs AS
 SELECT i.run, i.role, v.name AS dataset, v.version, v.kind, v.sha256
@@ -26,11 +29,12 @@ COMMENT ON VIEW run_inputs IS 'The dataset versions that each run read itself';
 CREATE OR REPLACE VIEW estimates AS
 SELECT
     e.run || '-' || e.number AS estimate, e.run, r.method,
-    e.* EXCLUDE (run, number, warnings, codes, rows_read, output_role, output_row),
+    e.* EXCLUDE (run, number, warnings, codes, rows_read, output_role, output_row, local_environment)
+        REPLACE (coalesce(e.local_environment, e.environment) AS environment),
     e.warnings::VARCHAR[] AS warnings, r.synthetic, r.second_hand, r.retracted, r.stale, e.number,
     -- As a finding, this passes from a network's run through its counts and their fit to a rate.
     list_contains(e.codes::VARCHAR[], 'in-sample') AS in_sample,
-    e.codes::VARCHAR[] AS codes
+    e.codes::VARCHAR[] AS codes, r.outdated
 FROM estimate_records e JOIN runs r USING (run);
 COMMENT ON VIEW estimates IS 'One row a number that a run gave. A rate is in 1/bit/day, a device_rate in 1/day';
 

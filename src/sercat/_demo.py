@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sercat import seeds
 from sercat.catalog.common import ngspice
-from sercat.catalog.intake import importing
+from sercat.catalog.intake.references import find_named
 from sercat.catalog.qualification.qualify import qualify
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.store.database import Database
@@ -55,9 +55,8 @@ class Demo:
 def _load_seeds(database: Database) -> None:
     workspace = Workspace(database)
     for seed in seeds.datasets().values():
-        # A user's dataset of that name is never superseded.
-        if seed.name not in seeds.benchmark_names() and not workspace.versions(seed.name):
-            importing.add_seed(workspace, seed)
+        if seed.name not in seeds.benchmark_names():
+            find_named(workspace, seed.name)
     workspace.commit()
 
 

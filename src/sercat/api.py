@@ -8,7 +8,8 @@ from __future__ import annotations
 import builtins
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from sercat._answers import Answer
 from sercat.models.errors import InputError
 
 if TYPE_CHECKING:
+    from sercat.catalog.store.connection import Connection
     from sercat.catalog.store.database import Database
 
 Location = str | os.PathLike[str]
@@ -167,6 +169,16 @@ class Catalog:
 
         return querying.run_query(self._database(), query, parameters).rows
 
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A read-only DuckDB connection, for a `with` block. Writers wait until it ends, so keep it short.
+
+        with catalog.connect() as connection:
+            rates = connection.sql("FROM estimates WHERE quantity = 'rate'").df()
+        """
+        with self._database().connect_for_user() as connection:
+            yield connection
+
     def audit(self, run_or_estimate: str) -> Answer:
         """The tree of runs and dataset versions behind a run or an estimate."""
         from sercat.catalog.review import audit
@@ -198,7 +210,7 @@ class Catalog:
         return answers.of_record(impact.retract(self._database(), ref, why))
 
     def stale(self, *, include_replaced: bool = False) -> Answer:
-        """The runs with a superseded or retracted ancestor that `rerun` has not yet replaced."""
+        """The runs on superseded or retracted data, or of a method corrected since, that `rerun` has not replaced."""
         from sercat.catalog.store.lineage import stale_runs
 
         return {"runs": [answers.of_record(run) for run in stale_runs(self._database(), include_replaced)]}
@@ -219,9 +231,9 @@ class Catalog:
 
     def bundle_import(self, file: Location) -> Answer:
         """Check a bundle's hashes, and merge it into this catalog."""
-        from sercat.catalog.bundles import unpacking
+        from sercat.catalog.bundles import merging
 
-        return answers.of_record(unpacking.unpack(self._database(), Path(file)))
+        return answers.of_record(merging.merge(self._database(), Path(file)))
 
     def report(
         self,

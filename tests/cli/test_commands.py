@@ -1,6 +1,10 @@
 import csv
+import html
 import json
 import os
+import re
+import shlex
+from pathlib import Path
 
 import pytest
 
@@ -111,3 +115,20 @@ sercat.__main__.main()
     pdf, html = (start(*words, name, script=script) for name in ("r.pdf", "r.html"))
     assert pdf.wait() == 2 and (told := pdf.communicate())[0] == "" and "apt install libpango" in told[1]
     assert json.loads(html.communicate()[0])["report"] == "r.html" and (tmp_path / "r.html").exists()
+
+
+def test_whole_numbers_with_an_exponent_and_times_with_a_zone(cli, files):
+    run = cli("run", "logic-masking", "--netlist", "adder-16", "--vectors", "1e3", "--json").json["run"]
+    assert cli("show", run, "--json").json["parameters"]["vectors"] == 1000
+    assert cli("sql", "select now()").code == 0
+    refused = cli("report", "device", "S", "-o", "a.html", "--bits", "1.5")
+    assert refused.code == 2 and "not a whole number" in refused.err
+
+
+def test_a_reports_commands_run_for_a_name_that_starts_with_a_dash(cli, files, write, catalog):
+    catalog.run(
+        "step", counts=write("n.csv", files["neutrons.csv"].read_text().replace("SRAM", "-5V part")), spectrum="jesd89"
+    )
+    catalog.report("device", "-5V part", output="a.html")
+    (command,) = re.findall(r"sercat report device[^<\n]*", html.unescape(Path("a.html").read_text()))
+    assert cli(*shlex.split(command)[1:]).code == 0

@@ -61,8 +61,9 @@ def let_spectrum(spectrum: Dataset) -> LetSpectrum:
 
 
 def is_companion(protons: Version, ions: Version) -> bool:
-    """Whether two spectra were computed together: by one run, or as the first versions of a pair such as the seeds."""
+    """Whether two spectra were computed together: by one run, as a pair of seeds, or as first versions so named."""
     if ions.made_by or protons.made_by:
         return protons.made_by == ions.made_by and (ions.made_as, protons.made_as) == ("let", "protons")
-    named_alike = protons.first_name == f"{ions.first_name}-protons" and protons.environment == ions.environment
-    return named_alike and max(ions.version, protons.version) <= 1
+    named_alike = protons.first_name == f"{ions.first_name}-protons"
+    is_unchanged = (ions.bundled and protons.bundled) or max(ions.version, protons.version) <= 1
+    return named_alike and protons.local_environment == ions.local_environment and is_unchanged

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sercat import Catalog
-from sercat.catalog.common.wording import counted, listed
+from sercat.catalog.common.wording import command_line, counted, listed, whole_number
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
 from sercat.cli.terminal import say, subject_in
@@ -21,8 +21,19 @@ Limit = Annotated[
         help='The highest rate allowed in one environment, such as "500 FIT/Mbit" or "1e-7 /bit/day".',
     ),
 ]
+
+
+def _count(text: str) -> int:
+    if not isinstance(number := whole_number(text), int) and not text.lstrip("-").isdigit():
+        raise typer.BadParameter(f"{text} is not a whole number")
+    return int(str(number))
+
+
 Bits = Annotated[
-    int | None, typer.Option(help="The bits of a whole device, for a limit per device; by default those tested.")
+    int | None,
+    typer.Option(
+        parser=_count, metavar="N", help="The bits of a whole device, for a limit per device; by default those tested."
+    ),
 ]
 Environment = Annotated[
     str | None, typer.Option(metavar="NAME", help="Take all the spectra as one environment, and add their rates.")
@@ -158,8 +169,8 @@ def report(
 
 def _print_study(result: dict[str, Any]) -> None:
     say(f"Study {result['study']}: {counted(len(result['runs']), 'run')}")
-    command = shlex.join(["sercat", "report", "study", result["study"], "-o", "study.html"])
-    say(f"Wrote {result['report']}" if result["report"] else f"For its report: {command}")
+    report_command = command_line("report study", result["study"], "-o", "study.html")
+    say(f"Wrote {result['report']}" if result["report"] else f"For its report: {report_command}")
 
 
 @app.command()

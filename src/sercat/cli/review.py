@@ -195,7 +195,7 @@ def stale(
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """List runs on superseded or retracted data."""
+    """List runs whose data or method was corrected."""
     answer(context, open_catalog(context).stale(include_replaced=include_replaced), _print_stale)
 
 

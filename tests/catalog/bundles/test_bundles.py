@@ -106,3 +106,12 @@ def test_a_correction_sent_alone_supersedes_the_version_before(bundle, catalog, 
     fixed = write("neutrons.csv", files["neutrons.csv"].read_text().replace("36", "63"))
     catalog.bundle_export(catalog.run("cross-sections", counts=fixed)["run"], "later.zip")
     assert other.bundle_import("later.zip")["new_datasets"] == ["neutrons@2"] and len(other.stale()["runs"]) == 2
+
+
+def test_a_bundle_that_a_file_manager_zipped_again(bundle):
+    def rezip(files):
+        moved = {f"out/{name}": files.pop(name) for name in list(files)}
+        files |= moved | {"out/.DS_Store": b"\0", "__MACOSX/out/._sercat.json": b"\0"}
+
+    repack(bundle, rezip)
+    assert len(Catalog("other.duckdb").bundle_import(bundle)["new_runs"]) == 2

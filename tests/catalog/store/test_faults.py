@@ -1,5 +1,6 @@
 """A bad day, with real processes."""
 
+import os
 import resource
 import signal
 import sqlite3
@@ -10,6 +11,7 @@ import pytest
 
 from sercat import Catalog
 from sercat.catalog.store import schema
+from sercat.models.errors import CatalogError
 
 # Stops itself before the nth statement, commit or close on the catalog; a forked child for each n keeps this quick.
 KILLED_AT_EACH_STEP = """
@@ -162,3 +164,31 @@ def test_a_file_that_is_no_catalog_is_left_alone(catalog, files, write, cli, tmp
         refused = cli(*command, "--catalog", name)
         assert refused.code == 2 and ("not a sercat catalog" in refused.err or "damaged" in refused.err)
     assert (tmp_path / name).read_bytes() == before
+
+
+def test_a_notebooks_own_lock_outlasts_a_call(catalog, files, start):
+    catalog.import_("counts", "ions.csv")
+    with duckdb.connect(catalog.path):
+        with pytest.raises(CatalogError, match="close that connection"):
+            catalog.list()
+        other = start("import", "counts", "protons.csv", env=os.environ | {"SERCAT_LOCK_WAIT_S": "0.1"})
+        assert other.wait() == 2
+
+
+def test_a_connection_for_notebooks_reads_beside_other_calls_and_cannot_write(catalog, chain):
+    with catalog.connect() as connection:
+        assert sorted(connection.sql("FROM runs").df()["method"]) == ["fold", "weibull-fit"]
+        assert len(catalog.list()["runs"]) == 2
+        with pytest.raises(duckdb.Error, match="read-only"):
+            connection.execute("DELETE FROM counts_rows")
+    assert catalog.import_("counts", "ions.csv")["ref"] == "ions@1"
+
+
+def test_the_log_of_a_deleted_catalog_is_set_aside(catalog, files, start, cli, tmp_path):
+    catalog.import_("counts", "ions.csv")
+    insert = "INSERT INTO retractions VALUES ('x', 'old', '2020-01-01')"
+    start(script=f"import duckdb, os; c = duckdb.connect('sercat.duckdb'); c.execute({insert!r}); os._exit(0)").wait()
+    assert (tmp_path / "sercat.duckdb.wal").exists()
+    catalog.path.unlink()
+    assert "is set aside as" in cli("import", "counts", "protons.csv").err
+    assert not catalog.sql("FROM retractions") and len(list(tmp_path.glob("*.left-over"))) == 1

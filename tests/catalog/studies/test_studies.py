@@ -1,6 +1,7 @@
 import pytest
 
 from sercat import InputError
+from sercat.catalog.runs.registry import method_named
 
 STUDY = """
 title = "Depths"
@@ -61,3 +62,13 @@ def test_mistakes_are_named_and_store_nothing(catalog, study, old, new, message)
     with pytest.raises(InputError, match=message):
         catalog.study(study(old, new))
     assert not catalog.path.exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('"irpp"', '"irp"'), ("[0.5, 1]", "[0.5, -1]"), ("spectrum =", "spectra ="), ("orbit.csv", "none.csv")],
+)
+def test_a_mistake_in_a_late_step_is_found_before_the_first_runs(catalog, study, monkeypatch, old, new):
+    monkeypatch.setattr(method_named("weibull-fit"), "compute", lambda _: pytest.fail("the first step ran"))
+    with pytest.raises(InputError, match="run 2"):
+        catalog.study(study(old, new))

@@ -13,6 +13,7 @@ import pytest
 
 import sercat
 from sercat import InputError
+from sercat.models.errors import CatalogError
 
 # Short runs, a step that needs an earlier one, and a long run in batches.
 STUDY = """
@@ -181,3 +182,14 @@ def test_a_refusal_on_a_worker_names_its_step(catalog, write):
         catalog.study(path, jobs=1)
     with pytest.raises(InputError, match="either --jobs"):
         catalog.study(path, jobs=2, scheduler="tcp://127.0.0.1:1")
+
+
+@pytest.mark.slow
+def test_a_study_says_so_when_no_worker_is_left(cluster, study, catalog, monkeypatch, capsys):
+    from sercat.catalog.studies.workers import cluster as dask_cluster
+
+    worker = cluster.worker()
+    after_some_batches(monkeypatch, lambda: (monkeypatch.setattr(dask_cluster, "_WORKER_S", 2), worker.kill()))
+    with pytest.raises(CatalogError, match="no worker is left"):
+        catalog.study(study, scheduler=cluster.address)
+    assert "waiting up to 2 s" in capsys.readouterr().err

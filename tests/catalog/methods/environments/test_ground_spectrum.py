@@ -1,7 +1,6 @@
 import pytest
 
 from sercat import InputError
-from sercat.catalog.runs.running import warnings_of
 
 
 def test_ground_spectrum(catalog):
@@ -13,7 +12,7 @@ def test_ground_spectrum(catalog):
     assert relative_flux(pressure_hpa=1013.25) == pytest.approx(1, abs=0.001)
     catalog.run("ground-spectrum", altitude_m=12_000, cutoff_gv=2, name="cruise")
     run = catalog.run("fold", fits="abe-table-1", spectrum="cruise")
-    assert "meant for the ground" in warnings_of(run) and run["estimates"][0]["environment"] == "cruise"
+    assert "meant for the ground" in " ".join(run["warnings"]) and run["estimates"][0]["environment"] == "cruise"
 
 
 @pytest.mark.parametrize(

@@ -25,10 +25,33 @@ CREATE TEMPORARY MACRO released_codes(warnings) AS to_json([
 ALTER TABLE import_records ADD COLUMN codes JSON;
 ALTER TABLE run_records ADD COLUMN codes JSON;
 ALTER TABLE estimate_records ADD COLUMN codes JSON;
-ALTER TABLE dataset_versions ADD COLUMN caveat_codes JSON DEFAULT '{}';
+ALTER TABLE dataset_versions ADD COLUMN caveat_codes JSON;
 COMMENT ON COLUMN dataset_versions.caveat_codes IS 'The code of each line of its caveats, by the line';
 
+ALTER TABLE dataset_versions ADD COLUMN bundled BOOLEAN;
+ALTER TABLE dataset_versions ADD COLUMN local_environments JSON;
+ALTER TABLE dataset_versions ADD COLUMN beam_uids JSON;
+ALTER TABLE estimate_records ADD COLUMN local_environment VARCHAR;
+ALTER TABLE run_records ADD COLUMN revision INTEGER;
+COMMENT ON COLUMN dataset_versions.bundled IS 'It came with sercat, and a later release may correct it';
+COMMENT ON COLUMN dataset_versions.local_environments IS 'What its environments are called here, after a clash';
+COMMENT ON COLUMN dataset_versions.beam_uids IS 'A version of the spectrum that each beam meant where it came from';
+COMMENT ON COLUMN estimate_records.local_environment IS 'What its environment is called here, after a clash';
+COMMENT ON COLUMN run_records.revision IS 'That of its method when it ran';
+
+CREATE TABLE method_revisions (
+    method VARCHAR NOT NULL,
+    revision INTEGER NOT NULL,
+    why VARCHAR NOT NULL,
+    PRIMARY KEY (method, revision)
+);
+COMMENT ON TABLE method_revisions IS 'The corrections of each method, from revision 2 on. sercat adds them as it opens';
+
+-- Not as defaults: DuckDB cannot alter a table again in the transaction that filled one in.
+UPDATE dataset_versions SET
+    caveat_codes = '{}', local_environments = '{}', beam_uids = '{}',
+    bundled = uid IN (SELECT uid FROM import_records WHERE path_sha256 IS NULL);
 UPDATE import_records SET codes = released_codes(warnings);
-UPDATE run_records SET codes = released_codes(warnings);
+UPDATE run_records SET codes = released_codes(warnings), revision = 1;
 UPDATE estimate_records SET codes = released_codes(warnings);
 DROP MACRO released_codes;
