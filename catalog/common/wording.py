@@ -19,16 +19,24 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
-def numbered(thing: str, numbers: Sequence[int]) -> str:
-    """`line 4`, or `lines 1-3 and 7`."""
+def _spans(numbers: Iterable[int]) -> list[str]:
     spans: list[list[int]] = []
     for number in sorted(numbers):
         if spans and number <= spans[-1][1] + 1:
             spans[-1][1] = number
         else:
             spans.append([number, number])
-    names = [str(first) if first == last else f"{first}-{last}" for first, last in spans]
-    return f"{thing}{'' if len(numbers) == 1 else 's'} {listed(names, 12)}"
+    return [str(first) if first == last else f"{first}-{last}" for first, last in spans]
+
+
+def numbered(thing: str, numbers: Sequence[int]) -> str:
+    """`line 4`, or `lines 1-3 and 7`."""
+    return f"{thing}{'' if len(set(numbers)) == 1 else 's'} {listed(_spans(numbers), 12)}"
+
+
+def line_list(lines: Iterable[int]) -> str:
+    """All of them, as --skip-lines takes them."""
+    return ",".join(_spans(lines))
 
 
 def shortened(text: str, length: int = 60) -> str:

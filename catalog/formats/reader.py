@@ -7,7 +7,8 @@ from sercat.catalog.formats import structure_toml
 from sercat.catalog.formats.archive import gunzipped
 from sercat.catalog.formats.eda import libraries, netlists, placements, spice_models
 from sercat.catalog.formats.reading import Reading, ReadOptions
-from sercat.catalog.formats.spectra import creme96, omere, parma, spenvis
+from sercat.catalog.formats.spectra import creme96, headerless, irene, omere, parma, spenvis, spenvis_html
+from sercat.catalog.formats.spectra.common import require_spectrum
 from sercat.catalog.formats.tables import table
 from sercat.catalog.formats.tables.text import require_table_size
 from sercat.catalog.formats.tallies import geant4, phits
@@ -22,7 +23,7 @@ class Format(Protocol):
 
 # Formats of their own, by the kind that they hold. Everything else is a table.
 FORMATS: dict[str, tuple[Format, ...]] = {
-    "spectrum": (creme96, omere, parma, spenvis),
+    "spectrum": (omere, parma, headerless),
     "structure": (structure_toml,),
     "circuit": (structure_toml,),
     "netlist": (netlists,),
@@ -30,7 +31,14 @@ FORMATS: dict[str, tuple[Format, ...]] = {
     "placement": (placements,),
     "transistors": (spice_models,),
 }
-_TALLIES: tuple[Format, ...] = (phits, geant4)  # these refuse by name what they cannot give
+_FOR_ANY_KIND: tuple[Format, ...] = (
+    phits,
+    geant4,
+    creme96,
+    spenvis,
+    spenvis_html,
+    irene,
+)  # these refuse by name what they cannot give
 
 _SAVE_AS_TABLE = "Open it in a spreadsheet program, and save the table as XLSX or CSV"
 _NOT_TABLES = {
@@ -47,18 +55,18 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
     for signature, problem in _NOT_TABLES.items():
         if data.startswith(signature):
             raise InputError(f"{file} is {problem}")
-    if _MARKUP.match(head):
+    if _MARKUP.match(head) and not spenvis_html.recognises(head):
         raise InputError(
             f"{file} is a saved web page (HTML or XML), not the data. Download the data file that it links to,"
             " or save its table as CSV"
         )
     if not data.startswith(b"PK\x03\x04"):  # a workbook's limits are checked as it is unpacked
         require_table_size(data, file)
-    for own_format in (*_TALLIES, *FORMATS.get(kind.name, ())):
+    for own_format in (*_FOR_ANY_KIND, *FORMATS.get(kind.name, ())):
         if own_format.recognises(head):
             return own_format.read(data, file, kind, options)
-    if creme96.recognises(head) or omere.recognises(head):
-        raise InputError(f"{file} is from CREME96 or OMERE, and holds no {kind.name}. Import it as the kind spectrum")
+    if omere.recognises(head):
+        require_spectrum(file, "OMERE", kind)
     for option in options.given().keys() & {"cells", "top", "layers"}:
         raise InputError(f"{file} is read as a table, and --{option} is for the files of chip design: leave it out")
     return table.read(data, file, kind, options)

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sercat.catalog.common.limits import MAX_ROWS
-from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.draft import ColumnReading, Draft
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
+
+READ_WITH_HEADER, HEADER_AGAIN, SECTION = "read with the header", "the header again", "a heading among the rows"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class ReadOptions:
     cells: str | None = None
     top: str | None = None
     layers: str | None = None
+    condition: Sequence[str] = ()
+    pool: Sequence[str] = ()
+    keep_lines: str | None = None
     library: Table | None = None  # the rows that `cells` refers to: no option itself
 
     def __post_init__(self) -> None:
@@ -39,13 +44,20 @@ class ReadOptions:
         return {name: value for name, value in vars(self).items() if value and name != "library"}
 
     def skipped_lines(self) -> frozenset[int]:
-        lines: set[int] = set()
-        for part in filter(None, re.split(r"[,\s]+", self.skip_lines or "")):
-            span = re.fullmatch(r"([0-9]{1,8})(?:-([0-9]{1,8}))?", part)
-            if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) <= MAX_ROWS:
-                raise InputError(f'--skip-lines takes line numbers such as 4,14 or 20-25, not "{part}"')
-            lines.update(range(int(span[1]), int(span[2] or span[1]) + 1))
-        return frozenset(lines)
+        return _lines_in(self.skip_lines, "--skip-lines")
+
+    def kept_lines(self) -> frozenset[int]:
+        return _lines_in(self.keep_lines, "--keep-lines")
+
+
+def _lines_in(text: str | None, option: str) -> frozenset[int]:
+    lines: set[int] = set()
+    for part in filter(None, re.split(r"[,\s]+", text or "")):
+        span = re.fullmatch(r"([0-9]{1,8})(?:-([0-9]{1,8}))?", part)
+        if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) <= MAX_ROWS:
+            raise InputError(f'{option} takes line numbers such as 4,14 or 20-25, not "{part}"')
+        lines.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return frozenset(lines)
 
 
 @dataclass(frozen=True)
@@ -57,15 +69,9 @@ class SetAside:
     text: str
     is_data: bool = False
 
-
-@dataclass(frozen=True)
-class ColumnReading:
-    """How one column was understood: each cell times `factor` is in the unit of `field`."""
-
-    header: str
-    field: str
-    unit: str = ""
-    factor: float = 1.0
+    @property
+    def is_read(self) -> bool:
+        return self.reason in (READ_WITH_HEADER, HEADER_AGAIN)
 
 
 @dataclass

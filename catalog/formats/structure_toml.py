@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.tables.text import labels_in
-from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.draft import ColumnReading, Draft
 from sercat.catalog.kinds.fields import Kind
 from sercat.models.errors import InputError
 

@@ -16,7 +16,7 @@ from sercat.catalog.intake.parsing import (
     stem_of,
 )
 from sercat.catalog.kinds import kind_named
-from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.kinds.dataset import DESCRIPTION, Dataset, Version
 from sercat.catalog.kinds.labels import LABELS, require_name
 from sercat.catalog.store.records import Import
 from sercat.catalog.store.versions import imports_of
@@ -30,7 +30,9 @@ def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[
     kept = {
         label: getattr(before, label)
         for label in LABELS
-        if before and label not in file.labels and getattr(before, label) not in (usual.get(label), False)
+        if before
+        and label not in (*file.labels, *DESCRIPTION)
+        and getattr(before, label) not in (usual.get(label), False)
     }
     if kept:
         workspace.warnings.append(f"{name} keeps the {listed(list(kept))} of its last version; --set changes them")
@@ -55,7 +57,8 @@ def _new_version(workspace: Workspace, file: ReadFile, name: str, earlier: list[
 
 
 def _same_version(workspace: Workspace, file: ReadFile, same: Version, newest: Version) -> Dataset:
-    if changed := [label for label, value in file.labels.items() if getattr(same, label) != value]:
+    differing = [label for label, value in file.labels.items() if getattr(same, label) != value]
+    if changed := [label for label in differing if label not in DESCRIPTION or getattr(same, label)]:
         workspace.warnings.append(
             f"{file.file_name} has the content of {same.ref}, which keeps its own {listed(changed)}."
             " To change that, import it with --new-version"
@@ -75,6 +78,8 @@ def add_file(workspace: Workspace, file: ReadFile, name: str, new_version: bool 
         require_kind(name, earlier[-1].kind, file.kind)
     findings = file.reading.draft.warnings
     workspace.warnings += sentences_of(findings)
+    if not file.bundled and file.reading.columns:
+        workspace.columns_read[file.file_name] = file.reading.columns
     same = [version for version in earlier if version.sha256 == file.sha256]
     if same and not new_version:
         dataset = _same_version(workspace, file, same[-1], earlier[-1])

@@ -18,7 +18,7 @@ from sercat.catalog.formats.archive import zipped
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dataset import Dataset
-from sercat.catalog.kinds.labels import LABELS, ORIGINS, parsed_labels
+from sercat.catalog.kinds.labels import LABELS, ORIGINS, SPECTRUM_LABELS, parsed_labels
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
 
@@ -52,7 +52,7 @@ def _without_collection() -> Iterator[None]:
 def parse_file(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> ReadFile:
     kind = kind_named(kind_name)
     file_name = file_name.encode(errors="replace").decode()
-    label_names = set(LABELS) - (set() if kind.name == "spectrum" else {"environment"})
+    label_names = set(LABELS) - (set() if kind.name == "spectrum" else set(SPECTRUM_LABELS))
     spelled = {name: re.sub("[ -]", "_", name.casefold()).replace("license", "licence") for name in options.set}
     given = {spelled[name]: value for name, value in options.set.items() if spelled[name] in label_names}
     values = {name: value for name, value in options.set.items() if spelled[name] not in label_names}
@@ -104,12 +104,13 @@ READ_OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.nam
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    given = {"sheet" if name == "block" else name: value for name, value in given.items() if value is not None}
     if unknown := [name for name in given if name not in READ_OPTIONS]:
         raise InputError(f"there is no option {listed(unknown)}; a file is read with {listed(READ_OPTIONS, 20)}")
-    options = {name: value for name, value in given.items() if value is not None}
-    options |= {"cells": str(options["cells"])} if "cells" in options else {}
+    options: dict[str, Any] = dict(given) | {name: str(given[name]) for name in ("cells", "sheet") if name in given}
+    options |= {name: [given[name]] for name in ("note", "condition", "pool") if isinstance(given.get(name), str)}
     for name in options.keys() & {"set", "column", "unit"}:
         options[name] = {key: str(value) for key, value in options[name].items()}
-    if not isinstance(options.get("skip_lines", ""), str):
-        options["skip_lines"] = str(options["skip_lines"]).strip("[](){}")
+    for name in options.keys() & {"skip_lines", "keep_lines"}:
+        options[name] = str(options[name]).strip("[](){}")
     return ReadOptions(**options)

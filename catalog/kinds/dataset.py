@@ -16,6 +16,8 @@ from sercat.catalog.kinds.table import Table
 from sercat.models.arrays import Indices
 from sercat.models.errors import InputError
 
+DESCRIPTION = ("orbit", "model", "solar_case", "period")
+
 
 class Version(BaseModel):
     """What is known of a version, apart from its rows.
@@ -45,6 +47,10 @@ class Version(BaseModel):
     bundled: bool = False
     local_environments: dict[str, str] = {}
     beam_uids: dict[str, str] = {}
+    orbit: str | None = None
+    model: str | None = None
+    solar_case: str | None = None
+    period: str | None = None
 
     @property
     def local_environment(self) -> str | None:
@@ -53,6 +59,11 @@ class Version(BaseModel):
     @property
     def ref(self) -> str:
         return f"{self.name}@{self.version}"
+
+    @property
+    def description(self) -> dict[str, str]:
+        """What a spectrum's maker says of it."""
+        return {name: getattr(self, name) for name in DESCRIPTION if getattr(self, name)}
 
     def identity(self) -> str:
         """The uid: a hash of all that does not depend on which catalog holds the version."""

@@ -119,9 +119,22 @@ LET_OR_ENERGY = _any_of(LET, ENERGY)
 FLUENCE = _any_of(_product(per=(_CM2_IN,)), _product({"part": 1.0}, per=(_CM2_IN,)))
 FLUX = _any_of(_product(per=(_CM2_IN, units.SECONDS_IN)), _product({"part": 1.0}, per=(_CM2_IN, units.SECONDS_IN)))
 OMNIDIRECTIONAL_FLUX = _any_of(FLUX, _product(_PER_SR, per=(_CM2_IN, units.SECONDS_IN)))
-DIFFERENTIAL_FLUX = _any_of(
-    _product(per=(_CM2_IN, units.SECONDS_IN, _MEV_IN)), _product(_PER_SR, per=(_CM2_IN, units.SECONDS_IN, _MEV_IN))
-)
+
+
+def _over_all_directions(*times: Mapping[str, float], per: tuple[Mapping[str, float], ...]) -> Dimension:
+    return _any_of(_product(*times, per=per), _product(*times, _PER_SR, per=per))
+
+
+def _per_lethargy(words: list[str]) -> Conversion | None:
+    rest = [word for word in words if word not in ("unit", "lethargy")]
+    return OMNIDIRECTIONAL_FLUX(rest) if "lethargy" in words else None
+
+
+OMNIDIRECTIONAL_FLUENCE = _any_of(FLUENCE, _product(_PER_SR, per=(_CM2_IN,)))
+DIFFERENTIAL_FLUX = _over_all_directions(per=(_CM2_IN, units.SECONDS_IN, _MEV_IN))
+DIFFERENTIAL_FLUENCE = _over_all_directions(per=(_CM2_IN, _MEV_IN))
+DIFFERENTIAL_LET_FLUX = _over_all_directions(_MG_IN, per=(_CM2_IN, units.SECONDS_IN, _MEV_IN, _CM2_IN))
+LETHARGY_FLUX: Dimension = _per_lethargy
 AREA = _product(_CM2_IN)
 AREA_PER_BIT = _product(_CM2_IN, per=(units.BITS_IN,))
 AREA_PER_DEVICE = _product(_CM2_IN, per=(_DEVICE,))
@@ -131,7 +144,7 @@ BITS = _product({name: bits for name, bits in units.BITS_IN.items() if "bit" in 
 ANGLE = _product({"deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi, "radians": 180 / math.pi})
 VOLTAGE = _product({"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3})
 PERCENT = _product({"percent": 1.0, "pct": 1.0, "fraction": 100.0})
-SHARE = _product({"percent": 0.01})
+SHARE = _product({"percent": 0.01, "fraction": 1.0})
 LENGTH = _product({"um": 1.0, "nm": 1e-3})
 SHIELD = _product({"mil": 1.0, "mils": 1.0, "mm": 1 / units.MM_PER_MIL})
 TEMPERATURE: Dimension = _temperature

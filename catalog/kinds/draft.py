@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
-from sercat.catalog.common.wording import listed, numbered, shortened
+from sercat.catalog.common.wording import line_list, listed, numbered, shortened
 from sercat.catalog.kinds import dimensions
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, Column, Table, factorise, filled, map_text, rounded
@@ -16,8 +16,20 @@ from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.errors import InputError
 
 
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column was understood: each cell times `factor` is in the unit of `field`."""
+
+    header: str
+    field: str
+    unit: str = ""
+    factor: float = 1.0
+
+
 @dataclass
 class Draft:
+    """`twins` are columns that stay notes, as numbers by their field: what a sheet says twice, or of its exposure."""
+
     file: str
     lines: Indices
     columns: dict[str, Column] = field(default_factory=dict)
@@ -25,12 +37,21 @@ class Draft:
     header_units: dict[str, str] = field(default_factory=dict)
     unread_headers: list[str] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    twins: dict[str, Floats] = field(default_factory=dict)
+    twin_headers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def table(self) -> Table:
+        return Table(self.columns, self.lines.size)
+
+    def twin(self, name: str) -> Floats:
+        return Table(self.twins, self.lines.size).numbers(name)
 
     def numbers(self, name: str) -> Floats:
-        return Table(self.columns, self.lines.size).numbers(name)
+        return self.table.numbers(name)
 
     def text(self, name: str) -> Column:
-        return Table(self.columns, self.lines.size).text(name)
+        return self.table.text(name)
 
     def has(self, name: str) -> Mask:
         return filled(self.columns[name]) if name in self.columns else np.zeros(self.lines.size, bool)
@@ -44,18 +65,22 @@ class Draft:
     def reorder(self, order: Indices) -> None:
         self.lines, self.columns = self.lines[order], {name: column[order] for name, column in self.columns.items()}
 
+        self.twins = {name: values[order] for name, values in self.twins.items()}
+
     def place(self, row: int, name: str) -> str:
         header = self.headers.get(name, name)
-        if header.startswith("--set "):
+        if header.startswith(("--set ", "line ")):
             return f"{self.file}, {header}"
         return f'{self.file}, line {self.lines[row]}, column "{header}"' if self.lines[row] else f"{self.file}, {name}"
 
     def _message(self, rows: Mask, name: str, problem: str) -> str:
         bad = np.flatnonzero(rows)
-        value = Table(self.columns, self.lines.size).cell(name, bad[0])
+        value = self.table.cell(name, bad[0])
         shown = f"{value:.15g}" if isinstance(value, float) else f'"{shortened(value or "")}"'
         place = self.place(bad[0], name)
         others = f" (also {numbered('line', self.lines[bad[1:]].tolist())})" if bad.size > 1 else ""
+        if problem.endswith("--skip-lines"):
+            problem += f" {line_list(self.lines[bad].tolist())}"
         return f"{place}: {problem.replace('{value}', shown)}{'' if ', --set ' in place else others}"
 
     def refuse(self, rows: Mask, name: str, problem: str) -> None:
@@ -66,6 +91,17 @@ class Draft:
     def warn(self, code: Code, rows: Mask, name: str, problem: str) -> None:
         if rows.any():
             self.warnings.append(Finding(code, self._message(rows, name, problem)))
+
+    def note(self, code: Code, text: str) -> None:
+        self.warnings.append(Finding(code, f"{self.file}: {text}"))
+
+    def compare(self, header: str, ratio: Floats, tolerance: float, other: str, remedy: str) -> None:
+        """Warn of the rows in which a column, over what the others give, is beyond this factor from 1."""
+        rows = np.flatnonzero((ratio > tolerance) | (ratio < 1 / tolerance))
+        if rows.size:
+            place = f'{self.file}, {numbered("line", self.lines[rows].tolist())}, column "{header}"'
+            text = f"{place}: {ratio[rows[0]]:.3g} times what {other} give. {remedy}"
+            self.warnings.append(Finding(Code.COLUMNS_DISAGREE, text))
 
     def missing(self, name: str, advice: str = "") -> NoReturn:
         unread = [f'"{shortened(header, 40)}"' for header in self.unread_headers]
@@ -132,7 +168,7 @@ class Draft:
                 Code.UNIT_ASSUMED,
                 self.has(either),
                 either,
-                f"taken as per device. If it is per bit, give --unit {name}=...",
+                f"taken as per device. If it is per bit, give --unit {name}=cm2/bit",
             )
             self.fill(per_device, self.numbers(either), either)
         if per_device in self.columns:

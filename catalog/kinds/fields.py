@@ -22,7 +22,8 @@ class Field:
     `aliases` are its headers without the unit, separated by `|`; the first is its short name. One that ends in
     `?` gives way to a clearer header. A field that is not `stored` is only read, and turned into others.
     `usual_unit` is what a header without a unit means; without one the user is asked. The column becomes a
-    note where one of the sets in `yields_to` is present in every row.
+    note where one of the sets in `yields_to` is present in every row, and always if `is_note`. The kind's rules
+    then find its numbers in `Draft.twins`. A sheet may have one column of a `per_effect` field for each effect.
     """
 
     name: str
@@ -35,6 +36,8 @@ class Field:
     stored: bool = True
     yields_to: tuple[tuple[str, ...], ...] = ()
     verbatim: bool = False
+    is_note: bool = False
+    per_effect: bool = False
 
     @property
     def numeric(self) -> bool:
@@ -55,6 +58,7 @@ class Kind:
     finish: Callable[["Draft"], None]
     usual_origin: str
     keeps_notes: bool = True
+    kept_by_hand: bool = False  # so that each column and remark of its sheets must be accounted for
 
     @property
     def stored_fields(self) -> tuple[Field, ...]:
@@ -110,6 +114,7 @@ TEST_CONDITIONS = (
     Field("temperature_C", "number", "temperature|temp|dut temperature|t j|t case|t?", dimensions.TEMPERATURE, "C"),
     SIDE,
     Field("lot", "text", "lot|lot code|wafer lot"),
+    Field("other_conditions", "text", "other conditions"),
 )
 BITS = Field(
     "bits",
@@ -125,7 +130,21 @@ EVENTS = Field(
     "events|errors|upsets|seu|seus|event count|error count|upset count|seu count|nevents|nerrors|nseu"
     "|observed events|fails|failures|counts?|count?|n?|error?",
     sign="not negative",
+    per_effect=True,
 )
+
+
+def note_field(name: str, aliases: str, dimension: Dimension = dimensions.PURE, usual_unit: str | None = "") -> Field:
+    return Field(name, "number", aliases, dimension, usual_unit, stored=False, is_note=True)
+
+
+DEVICES = note_field(
+    "devices", "devices|device count|duts|chips|parts|boards|modules|dimms|nodes|quantity|qty|fleet size"
+)
+LIVE_SHARE = note_field(
+    "live_share", "live share|live fraction|live time|uptime|availability|duty cycle", dimensions.SHARE
+)
+DEAD_SHARE = note_field("dead_share", "dead share|dead fraction|dead time|downtime", dimensions.SHARE, None)
 UNIT = Field("unit", "text", "unit|units", stored=False)
 CAVEATS = Field("caveats", "text", "caveats")
 
@@ -151,6 +170,7 @@ def cross_section_fields(name: str, aliases: str, yields_to: tuple[tuple[str, ..
             sign="not negative",
             stored="_per_" in suffix,
             yields_to=yields_to,
+            per_effect=True,
         )
         for suffix, dimension in readings.items()
     )

@@ -6,12 +6,13 @@ from typing import Any
 
 from sercat.catalog.common.wording import shortened
 from sercat.catalog.kinds import kind_named
-from sercat.catalog.kinds.dataset import Version
+from sercat.catalog.kinds.dataset import DESCRIPTION, Version
 from sercat.models.errors import InputError
 
 ORIGINS = ("measured", "published", "computed", "synthetic")
 
-LABELS = ("source", "licence", "origin", "second_hand", "environment")
+SPECTRUM_LABELS = ("environment", *DESCRIPTION)
+LABELS = ("source", "licence", "origin", "second_hand", *SPECTRUM_LABELS)
 
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
 
@@ -48,6 +49,7 @@ def labels_to_export(record: Version) -> dict[str, str]:
         "origin": origin if origin != kind_named(record.kind).usual_origin else None,
         "second_hand": "true" if record.second_hand else None,
         "environment": record.environment if record.environment != record.first_name else None,
+        **record.description,
     }
     return {name: value for name, value in labels.items() if value}
 

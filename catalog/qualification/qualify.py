@@ -7,6 +7,7 @@ from typing import Any
 
 from sercat.catalog.intake.parsing import READ_OPTIONS, read_options
 from sercat.catalog.intake.references import resolve
+from sercat.catalog.kinds.draft import ColumnReading
 from sercat.catalog.qualification.assessment import Assessment, assess
 from sercat.catalog.qualification.rating import Rating
 from sercat.catalog.qualification.requirement import Requirement
@@ -29,6 +30,7 @@ class Qualified:
     refusals: list[str]
     rates: list[EstimateView]
     warnings: list[str]
+    columns_read: dict[str, list[ColumnReading]]
 
 
 def qualify(
@@ -62,4 +64,5 @@ def qualify(
         rating.refusals,
         sorted(rates, key=lambda rate: rate.run),
         [*workspace.warnings, *rating.refusals, *warnings_of(database, runs)],
+        workspace.columns_read,
     )

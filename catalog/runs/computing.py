@@ -35,6 +35,9 @@ class Computed:
 def results_sha256(estimates: list[EstimateRecord], output_hashes: Mapping[str, str], warnings: list[str]) -> str:
     """Released catalogs depend on this layout. It has no codes, which `verify` compares itself, and no local names."""
     hashed = [estimate.model_dump(exclude={"codes", "local_environment"}) for estimate in estimates]
+    for fields in hashed:
+        if fields["other_conditions"] is None:
+            del fields["other_conditions"]
     return digest("results", [hashed, output_hashes, warnings])
 
 

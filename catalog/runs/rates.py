@@ -5,7 +5,7 @@ from typing import Any
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
-from sercat.catalog.kinds.measured.spectra import is_fluence, particle_of
+from sercat.catalog.kinds.measured.spectra import UNSHIELDED, is_fluence, particle_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.runs.results import Estimate
 from sercat.models import units
@@ -19,6 +19,8 @@ def rate_estimate(subject: Subject, per_bit: bool, rate_per_day: Interval, **fie
 
 def _warnings(spectrum: Dataset) -> list[Finding]:
     warnings = spectrum.caveats()
+    if spectrum.table.cell("shield_mil", 0) == 0 and UNSHIELDED not in warnings:
+        warnings.append(UNSHIELDED)
     if particle_of(spectrum) == "heavy-ion" and spectrum.table.cell("z_min", 0) == 1:
         warnings.append(
             Finding(

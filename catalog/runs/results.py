@@ -51,6 +51,7 @@ class Output:
     environment: str | None = None
     synthetic: bool = False
     caveats: Sequence[Finding] = ()
+    description: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass

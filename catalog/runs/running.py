@@ -82,7 +82,7 @@ def _record(workspace: Workspace, method: Method, run: NewRun, computed: Compute
             made_as=role,
             caveat_codes=computed.caveat_codes[role],
             local_environments={name: local for name, local in environments.items() if name != local},
-        )
+        ).model_copy(update=output.description)
         outputs[role] = _add_output(workspace, version, output.table)
     estimates = [estimate.localised(environments) for estimate in run.estimates]
     workspace.new_runs[record.run] = NewRun(record, run.inputs, estimates)

@@ -150,6 +150,7 @@ class EstimateRecord(SQLModel):
     output_row: int | None = None
     codes: list[str] = _added_json()
     local_environment: str | None = None
+    other_conditions: str | None = None
 
     def localised(self, environments: Mapping[str, str]) -> Self:
         """With what its environment is called in this catalog."""
@@ -159,7 +160,7 @@ class EstimateRecord(SQLModel):
 
     @property
     def subject(self) -> Subject:
-        return Subject(self.device, self.particle, self.effect, self.vdd_V, self.temperature_C, self.side, self.lot)
+        return Subject.of_record(self)
 
 
 class EstimateTable(Record, EstimateRecord, table=True):

@@ -33,6 +33,10 @@ class DatasetView:
     role: str | None
     created_at: datetime
     uid: str
+    orbit: str | None
+    model: str | None
+    solar_case: str | None
+    period: str | None
 
     @property
     def ref(self) -> str:
@@ -136,6 +140,7 @@ class Figure:
     temperature_C: float | None
     side: str | None
     lot: str | None
+    other_conditions: str | None
     environment: str | None
     quantity: str
     value: float | None
@@ -151,7 +156,7 @@ class Figure:
 
     @property
     def subject(self) -> Subject:
-        return Subject(self.device, self.particle, self.effect, self.vdd_V, self.temperature_C, self.side, self.lot)
+        return Subject.of_record(self)
 
     @property
     def interval(self) -> Interval:

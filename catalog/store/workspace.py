@@ -11,6 +11,7 @@ from typing import Any
 
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.kinds.draft import ColumnReading
 from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import AMONG, Database, among, rows_of
 from sercat.catalog.store.originals import store_original
@@ -52,6 +53,7 @@ class Workspace:
     from_files: dict[tuple[str, str], Dataset] = field(default_factory=dict)  # by path and kind, so a sweep reads once
     new_originals: dict[str, bytes] = field(default_factory=dict)  # by hash
     checked_seeds: set[str] = field(default_factory=set)
+    columns_read: dict[str, list[ColumnReading]] = field(default_factory=dict)  # by file
     _records: list[Record] = field(default_factory=list)
     _loaded: dict[str, Dataset] = field(default_factory=dict)
     _stored_versions: dict[str, list[Version]] = field(default_factory=dict)

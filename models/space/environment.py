@@ -12,7 +12,7 @@ from sercat.models.space.geomagnetic import Transmission, rigidity_GV
 from sercat.models.space.orbits import Orbit
 from sercat.models.space.solar_protons import BandFit
 from sercat.models.space.trapped_protons import ap8_flux_above_per_cm2_s
-from sercat.models.spectra import LetSpectrum
+from sercat.models.spectra import EnergySpectrum, LetSpectrum
 from sercat.models.stopping.materials import PROTON, Ion, material
 from sercat.models.stopping.power import AVOGADRO, electronic_stopping_MeV_cm2_g, range_table
 from sercat.models.units import MG_PER_G
@@ -79,3 +79,11 @@ def trapped_proton_flux_per_cm2_s(orbit: Orbit, shield_g_cm2: float, solar: Lite
 def solar_proton_fluence_per_cm2(event: Sequence[BandFit], field: Transmission, shield_g_cm2: float) -> Floats:
     free_space = np.sum([fit.fluence_above_per_cm2(rigidity_GV(PROTON, _EDGES_MEV_PER_U)) for fit in event], axis=0)
     return _proton_bins(_above(-np.diff(free_space) * field.at(rigidity_GV(PROTON, _MIDDLES_MEV_PER_U))), shield_g_cm2)
+
+
+def shielded_proton_flux_per_cm2_s(outside: EnergySpectrum, shield_g_cm2: float) -> Floats:
+    """Any spectrum of protons behind the shield, in the bins of `PROTON_BIN_EDGES_MEV`."""
+    edges_MeV = _EDGES_MEV_PER_U * PROTON.mass_u
+    energy_MeV, flux = outside.quadrature(edges_MeV[0], edges_MeV[-1], edges_MeV)
+    in_bins = np.bincount(np.searchsorted(edges_MeV, energy_MeV) - 1, flux, edges_MeV.size - 1)
+    return _proton_bins(_above(in_bins.astype(float)), shield_g_cm2)

@@ -49,7 +49,10 @@ def _facts(spectrum: Dataset) -> str:
                 else f"{number(fast * SECONDS_PER_HOUR)} /cm²/h above 10 MeV"
             )
     shield_mil = cell("shield_mil", 0)
-    return "; ".join(facts + ([] if shield_mil is None else [f"behind {shield_mil:.4g} mil of aluminium"]))
+    if shield_mil is not None:
+        facts.append(f"behind {shield_mil:.4g} mil of aluminium" if shield_mil else "with no shield")
+    facts += [f"{name.replace('_', ' ')}: {text}" for name, text in spectrum.record.description.items()]
+    return "; ".join(facts)
 
 
 def _curve(spectrum: Dataset) -> tuple[list[float], list[float]]:

@@ -39,6 +39,23 @@ COMMENT ON COLUMN dataset_versions.beam_uids IS 'A version of the spectrum that 
 COMMENT ON COLUMN estimate_records.local_environment IS 'What its environment is called here, after a clash';
 COMMENT ON COLUMN run_records.revision IS 'That of its method when it ran';
 
+ALTER TABLE dataset_versions ADD COLUMN orbit VARCHAR;
+ALTER TABLE dataset_versions ADD COLUMN model VARCHAR;
+ALTER TABLE dataset_versions ADD COLUMN solar_case VARCHAR;
+ALTER TABLE dataset_versions ADD COLUMN period VARCHAR;
+COMMENT ON COLUMN dataset_versions.period IS 'With orbit, model and solar_case: what the maker of a spectrum says of it';
+
+ALTER TABLE counts_rows ADD COLUMN other_conditions VARCHAR;
+ALTER TABLE fits_rows ADD COLUMN other_conditions VARCHAR;
+ALTER TABLE observations_rows ADD COLUMN other_conditions VARCHAR;
+ALTER TABLE estimate_records ADD COLUMN other_conditions VARCHAR;
+ALTER TABLE counts_rows ADD COLUMN sigma_limit_cm2 DOUBLE;
+COMMENT ON COLUMN counts_rows.other_conditions IS 'As name=value; name=value. Notes such as pattern and ecc count too';
+COMMENT ON COLUMN fits_rows.other_conditions IS 'As name=value; name=value. Notes such as pattern and ecc count too';
+COMMENT ON COLUMN observations_rows.other_conditions IS 'As name=value; name=value. Notes such as ecc count too';
+COMMENT ON COLUMN estimate_records.other_conditions IS 'As name=value; name=value';
+COMMENT ON COLUMN counts_rows.sigma_limit_cm2 IS 'The stated upper limit of a cross section of zero, on the same basis';
+
 CREATE TABLE method_revisions (
     method VARCHAR NOT NULL,
     revision INTEGER NOT NULL,

@@ -29,12 +29,12 @@ COMMENT ON VIEW run_inputs IS 'The dataset versions that each run read itself';
 CREATE OR REPLACE VIEW estimates AS
 SELECT
     e.run || '-' || e.number AS estimate, e.run, r.method,
-    e.* EXCLUDE (run, number, warnings, codes, rows_read, output_role, output_row, local_environment)
+    e.* EXCLUDE (run, number, warnings, codes, rows_read, output_role, output_row, local_environment, other_conditions)
         REPLACE (coalesce(e.local_environment, e.environment) AS environment),
     e.warnings::VARCHAR[] AS warnings, r.synthetic, r.second_hand, r.retracted, r.stale, e.number,
     -- As a finding, this passes from a network's run through its counts and their fit to a rate.
     list_contains(e.codes::VARCHAR[], 'in-sample') AS in_sample,
-    e.codes::VARCHAR[] AS codes, r.outdated
+    e.codes::VARCHAR[] AS codes, r.outdated, e.other_conditions
 FROM estimate_records e JOIN runs r USING (run);
 COMMENT ON VIEW estimates IS 'One row a number that a run gave. A rate is in 1/bit/day, a device_rate in 1/day';
 

@@ -26,7 +26,7 @@ SELECT
     e.synthetic OR o.synthetic AS synthetic,
     e.second_hand OR o.second_hand AS second_hand,
     e.retracted OR o.retracted AS retracted,
-    e.stale
+    e.stale, e.other_conditions
 FROM estimates e
 JOIN environments m USING (environment)
 JOIN observed o
@@ -37,6 +37,17 @@ LEFT JOIN fitted_to f
     AND f.rate_per_day IS NOT DISTINCT FROM o.rate_per_day
 WHERE coalesce(o.particle = e.particle, true) AND coalesce(o.vdd_V = e.vdd_V, true)
     AND coalesce(o.temperature_C = e.temperature_C, true) AND coalesce(o.side = e.side, true)
-    AND coalesce(o.lot = e.lot, true);
+    AND coalesce(o.lot = e.lot, true)
+    AND NOT EXISTS (
+        FROM (
+            SELECT split_part(pair, '=', 1) AS name, pair[strpos(pair, '=') + 1:] AS own
+            FROM unnest(string_split(e.other_conditions, '; ')) AS pairs (pair)
+        )
+        SELECT coalesce(
+            nullif(split_part(split_part('; ' || o.other_conditions, '; ' || name || '=', 2), '; ', 1), ''),
+            lower(o.notes ->> ('/' || name))
+        ) AS stated
+        WHERE stated != own AND NOT coalesce(try_cast(stated AS DOUBLE) = try_cast(own AS DOUBLE), false)
+    );
 COMMENT ON VIEW comparisons IS
     'Each rate beside each newest observation of its device, effect and environment whose stated conditions agree';

@@ -26,7 +26,7 @@ FROM network_rows r JOIN dataset_versions v USING (sha256) WHERE record = 'score
 COMMENT ON VIEW network_scores IS 'Precision and recall of each predictor in each class';
 
 CREATE OR REPLACE VIEW transistors AS
-SELECT v.name AS dataset, v.version, model, "type", parameter, "value"
+SELECT v.name AS dataset, v.version, r.model, "type", parameter, "value"
 FROM transistors_rows r JOIN dataset_versions v USING (sha256);
 COMMENT ON VIEW transistors IS 'The parameters of every version of every transistor model';
 

@@ -43,12 +43,12 @@ def of_import(imported: Imported, dry_run: bool) -> Answer:
 
     record, reading = imported.record, imported.file.reading
     ref = record.ref if record.version else None
-    answer = {"ref": ref, "sha256": record.sha256, "rows": record.rows, "warnings": imported.warnings}
+    answer: Answer = {"ref": ref, "sha256": record.sha256, "rows": record.rows, "warnings": imported.warnings}
+    answer["columns"] = _value(reading.columns)
     if not dry_run:
         return answer
     return answer | {
         "format": reading.format,
-        "columns": _value(reading.columns),
         "set_aside": _value(reading.set_aside),
         "labels": {label: getattr(record, label) for label in LABELS},
     }

@@ -91,9 +91,9 @@ class Catalog:
     ) -> Answer:
         """Store a file as the next version of `name`, unless that content is there already.
 
-        `reading` takes the other options of `sercat import`: the mappings `set`, `column` and `unit`, the list `note`,
-        and `skip_lines`, `sheet`, `encoding`, `decimal`, `date_order`, `cells`, `top` and `layers`. Cells may come
-        in several files.
+        `reading` takes the other options of `sercat import`: the mappings `set`, `column` and `unit`, the lists `note`,
+        `condition` and `pool`, and `skip_lines`, `keep_lines`, `sheet` (or `block`), `encoding`, `decimal`,
+        `date_order`, `cells`, `top` and `layers`. Cells may come in several files.
         """
         from sercat.catalog.intake.named_import import import_files
         from sercat.catalog.intake.parsing import read_options
@@ -295,6 +295,7 @@ class Catalog:
             **answers.of_record(written),
             **answers.of_assessment(qualified.assessment),
             "counts": qualified.counts,
+            "files": {file: [*map(answers.of_record, columns)] for file, columns in qualified.columns_read.items()},
             "estimates": [answers.of_record(rate) for rate in qualified.rates],
             "warnings": qualified.warnings + written.warnings,
         }

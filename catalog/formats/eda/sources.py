@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sercat.catalog.common.findings import Finding
-from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.tables import text
-from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.draft import ColumnReading, Draft
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
 

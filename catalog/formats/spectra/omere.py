@@ -39,7 +39,7 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
         (number, [line] if line.startswith("%") else line.split()) for number, line in enumerate(lines, 1)
     ]
     rows[unit_lines[0] - 1] = (unit_lines[0], [f"LET ({let_unit})", f"integral flux ({flux_unit})", "its slope"])
-    options = replace(options, set=_constants(header) | dict(options.set))
+    options = replace(options, set=_constants(header) | dict(options.set), note=["its slope"])
     reading = reading_of("OMERE", read_grid(iter(rows), kind, options, file, " "), kind, options)
     title = re.search(r"OMERE.*", header)
     reading.labels = {"origin": "computed", "source": title[0] if title else "OMERE"}

@@ -29,6 +29,7 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
         if options.set.get("particle", particle)[:1].casefold() != particle[0]:
             raise InputError(f'{file}: column "{name}" holds {particle}s. Leave out --set particle')
         options = replace(options, column=others | {_FLUX: site}, set={"particle": particle, **options.set})
+        options = replace(options, note=[other for other in sites if headers.key(other) != headers.key(name)])
     reading = reading_of("PARMA table", grid, kind, options)
     reading.labels = {"origin": "computed", "source": grid.set_aside[0].text.lstrip("# ")} | reading.labels
     return reading

@@ -1,29 +1,37 @@
 """Which field a header names, and in which unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dimensions import Conversion, conversion, names_no_unit, plain
-from sercat.catalog.kinds.fields import Field, Kind
+from sercat.catalog.kinds.effects import UPSET, split_effect
+from sercat.catalog.kinds.fields import EVENTS, Field, Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX
 
 _LONGEST_HEADER = 200
-_COUNTING_PREFIX = re.compile(r"^\W*(?:(?:number|num|no|nb|nr|n|total)[\W_]+)?(?:of[\W_]+)?")
+_COUNTING_PREFIX = re.compile(
+    r"^\W*(?:(?:number|num|no|nb|nr|n|total|cumulative|cumul|cum|accumulated)[\W_]+)?(?:of[\W_]+)?"
+)
 _LABEL_SUFFIX = re.compile(r"[\W_]*(?:(?:name|id|no|nr|num|number)\W*|[(\[].*)?")
 _ERROR_OF = re.compile(r"\(?(?:in[ _])?(?:errors?|upsets?)(?![a-z])(?![ _]*(?:/|per))")
 _PER_NUCLEON = re.compile(r"[kmg]ev[\W_]*(?:per[\W_]*)?(?:u|n|amu|nuc|nucleon)\b|\bamev")
 
 
+_OPEN_ENDED = re.compile(r"(?:(?P<over>>|more than|over)|≥|>=)\s*(?P<size>\d+)|(?P<least>\d+)\s*(?:\+|or more)")
+_ENERGY_BOUND = re.compile(r"(?:\bE\s*)?(?:>=?|≥|above)\s*([0-9.]+\s*[kMG]?eV)\s*[,;]?", re.IGNORECASE)
+
+
 @dataclass(frozen=True)
 class Match:
-    """`conversion` is None where a numeric field's unit is missing or not understood."""
+    """`conversion` is None where a numeric field's unit is missing or not understood. Upsets have no `effect`."""
 
     field: Field
     unit: str
     conversion: Conversion | None
     weak: bool = False
+    effect: str | None = None
 
 
 def key(header: str) -> str:
@@ -53,9 +61,25 @@ def convert(field: Field, unit: str) -> Conversion | None:
     return usual or conversion(unit, lambda _: Conversion())
 
 
+def is_open_ended(header: str) -> bool:
+    """Such as `>3 bits`."""
+    return _OPEN_ENDED.search(header) is not None and not _ENERGY_BOUND.search(header)
+
+
+def _least_size(bound: re.Match[str]) -> str:
+    return bound["least"] or str(int(bound["size"]) + bool(bound["over"]))
+
+
+def energy_bound(header: str) -> str | None:
+    """`10 MeV` from `Fluence >10 MeV`."""
+    bound = _ENERGY_BOUND.search(header)
+    return bound[1] if bound else None
+
+
 def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
     """Each field whose name opens the header, with the rest of the header, and whether that name is weak."""
-    text = plain(header).strip()
+    text = plain(_ENERGY_BOUND.sub("", header) if kind.name == "counts" else header).strip()
+    text = _OPEN_ENDED.sub(_least_size, text[: _LONGEST_HEADER + 1]) if re.search("bit|cell|m[bc]u", text) else text
     if text.startswith(NOTE_PREFIX) or len(text) > _LONGEST_HEADER or _PER_NUCLEON.search(text):
         return []
     found = []
@@ -70,8 +94,24 @@ def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
     return found
 
 
+def _match_of_effect(kind: Kind, header: str, unit: str | None) -> Match | None:
+    effect, rest = split_effect(header)
+    if effect is None or header.startswith(NOTE_PREFIX) or EVENTS not in kind.fields:
+        return None
+    is_bare = names_no_unit(re.sub(r"(?i)\b(nb|nr|num|observed|detected)\b", "", rest))
+    found = _match_of_field(kind, "events" if is_bare else rest, unit)
+    if not found or not (found.field.per_effect or found.field.name in ("fluence_per_cm2", "fluence_eff_per_cm2")):
+        return None
+    return replace(found, weak=False, effect=None if effect == UPSET else effect)
+
+
 def match(kind: Kind, header: str, unit: str | None = None) -> Match | None:
     """The field that a header names. `unit` takes the place of the unit in the header."""
+    found, of_effect = _match_of_field(kind, header, unit), _match_of_effect(kind, header, unit)
+    return of_effect if of_effect and (of_effect.effect or not (found and found.conversion)) else found
+
+
+def _match_of_field(kind: Kind, header: str, unit: str | None) -> Match | None:
     unclear = None
     for field, rest, weak in candidates(kind, header):
         if not field.numeric:

@@ -157,3 +157,7 @@ def parse_numbers(column: Column, field: Field, unit: Conversion | None, style: 
         values = np.array([_parse_cell(text, field, unit, style) for text in distinct])[codes]
     # A temperature's offset leaves more noise than a factor does.
     return values.round(9) if field.name == "temperature_C" else values
+
+
+def numbers_in(cells: list[str]) -> int:
+    return sum(is_number(cell.strip()) for cell in cells)

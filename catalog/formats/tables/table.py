@@ -3,12 +3,14 @@
 from itertools import islice
 
 from sercat.catalog.common.findings import Code, Finding
-from sercat.catalog.common.wording import listed, shortened
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.reading import Reading, ReadOptions
-from sercat.catalog.formats.tables import text, xlsx
+from sercat.catalog.formats.tables import text
 from sercat.catalog.formats.tables.columns import parse_grid
-from sercat.catalog.formats.tables.grid import HEAD_ROWS, Grid, find_header, read_grid
+from sercat.catalog.formats.tables.grid import HEAD_ROWS, Grid, read_grid
+from sercat.catalog.formats.tables.header_rows import find_header
 from sercat.catalog.formats.tables.numbers import is_number
+from sercat.catalog.formats.tables.workbooks import workbook_grid
 from sercat.catalog.kinds.fields import Kind
 from sercat.models.errors import InputError
 
@@ -27,7 +29,7 @@ def _delimiter(head: list[str], kind: Kind, options: ReadOptions, file: str) -> 
         numbers = sum(is_number(cell.strip()) for _, cells in rows[-20:] if len(cells) > 1 for cell in cells[:50])
         is_mark = delimiter != text.SPACES
         clean = all(len(cells) > 1 for _, cells in rows[-3:] if cells)
-        header_merit = (named + (1000 if is_mark else 0)) if named >= 2 else 0
+        header_merit = (named + (1000 if is_mark else 0)) if named >= 2 and (is_mark or numbers) else 0
         return header_merit, numbers > 0 and clean and delimiter in ";\t", numbers
 
     present = [mark for mark in text.DELIMITERS if any(mark in line for line in head)]
@@ -52,41 +54,15 @@ def _text_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid
     return grid
 
 
-def _workbook_grid(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
-    sheets = xlsx.read_sheets(data, file)
-    names = listed([f'"{name}"' for name in sheets], 20)
-    if options.sheet is not None:
-        chosen = [name for name in sheets if name.casefold() == options.sheet.casefold()]
-        if not chosen:
-            raise InputError(f'{file} has no sheet "{options.sheet}": --sheet takes {names}')
-    else:
-        used = [name for name, rows in sheets.items() if rows] or list(sheets)[:1]
-        scores = {name: find_header(sheets[name][:HEAD_ROWS], kind, options)[0] for name in used}
-        chosen = [name for name in used if scores[name] >= min(3, max(scores.values()))]
-        if len(chosen) != 1:
-            raise InputError(f"{file} has several sheets that could hold the table. Choose with --sheet: {names}")
-    place = file if len(sheets) == 1 else f'{file}, sheet "{chosen[0]}"'
-    grid = read_grid(iter(sheets[chosen[0]]), kind, options, place, None)
-    if options.sheet is None and (
-        others := [f'"{name}"' for name, rows in sheets.items() if rows and name != chosen[0]]
-    ):
-        grid.warnings.append(
-            Finding(
-                Code.SHEETS_NOT_READ, f"{place} was read. Not read, since they hold no such table: {listed(others)}"
-            )
-        )
-    return grid
-
-
-def reading_of(format_name: str, grid: Grid, kind: Kind, options: ReadOptions) -> Reading:
-    draft, columns = parse_grid(grid, kind, options)
+def reading_of(format_name: str, grid: Grid, kind: Kind, options: ReadOptions, reads_remarks: bool = False) -> Reading:
+    draft, columns = parse_grid(grid, kind, options, reads_remarks)
     labels = text.labels_in(aside.text for aside in grid.set_aside if aside.line < grid.lines[0])
     return Reading(format_name, draft, columns, grid.set_aside, labels)
 
 
 def read_grid_of(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Grid:
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_grid(data, file, kind, options)
+        return workbook_grid(data, file, kind, options)
     if options.sheet is not None:
         raise InputError(f"{file} is text and has no sheets: leave out --sheet")
     return _text_grid(data, file, kind, options)
@@ -94,4 +70,4 @@ def read_grid_of(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Gr
 
 def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
     grid = read_grid_of(data, file, kind, options)
-    return reading_of("XLSX" if grid.delimiter is None else "delimited text", grid, kind, options)
+    return reading_of("XLSX" if grid.delimiter is None else "delimited text", grid, kind, options, reads_remarks=True)

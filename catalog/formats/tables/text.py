@@ -18,7 +18,10 @@ COMMENT_MARKS = ("#", "%", "//")
 
 _SUMMARY_WORDS = ("total", "totals", "sum", "subtotal", "grand total", "mean", "average")
 SUMMARIES = {spell(w) + colon for w in _SUMMARY_WORDS for spell in (str, str.upper, str.title) for colon in ("", ":")}
-LABEL_LINE = re.compile(r"#\s*(source|licence|license|origin|second[_ -]hand|environment)\s*:\s*(.+)", re.IGNORECASE)
+LABEL_LINE = re.compile(
+    r"#\s*(source|licence|license|origin|second[_ -]hand|environment|orbit|model|solar_case|period)\s*:\s*(.+)",
+    re.IGNORECASE,
+)
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

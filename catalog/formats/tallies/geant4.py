@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
-from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.tables.columns import apply_settings
 from sercat.catalog.formats.tables.text import ascii_lines
 from sercat.catalog.formats.tallies import deposits
 from sercat.catalog.kinds import dimensions
+from sercat.catalog.kinds.draft import ColumnReading
 from sercat.catalog.kinds.fields import Kind
 from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import InputError

@@ -7,11 +7,11 @@ import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import listed, shortened
-from sercat.catalog.formats.reading import ColumnReading, Reading, ReadOptions
+from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.tables.columns import apply_settings
 from sercat.catalog.formats.tables.text import ascii_lines
 from sercat.catalog.formats.tallies import deposits
-from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.draft import ColumnReading, Draft
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.table import texts
 from sercat.models.arrays import Floats, Indices

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.kinds.conditions import subject_table
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.subject import Subject
@@ -17,6 +18,7 @@ from sercat.models.statistics.likelihood import Scatter
 from sercat.models.statistics.poisson import normal_quantile, poisson_interval, pooled_cross_section
 
 NO_COUNTS = Finding(Code.NO_COUNTS, "the cross section comes without counts or an error, so the rate has no interval")
+_STATED_LIMIT = Finding(Code.NO_EVENTS, "this is the upper limit that the data state, at a confidence that they do not")
 _BEAM_COLUMNS = ("energy_MeV", "beam", "fluence_above_MeV", "fluence_below_MeV")
 
 
@@ -146,6 +148,8 @@ class BeamRuns:
         spread = np.exp(np.minimum(normal_quantile(confidence) * self.column("sigma_error_percent") / 100, 100))
         lower = np.where(counted, bounds[0] / self.exposure_per_cm2, sigma / spread)
         upper = np.where(counted, bounds[1] / self.exposure_per_cm2, sigma * spread)
+        is_limit = ~counted & (self.column("sigma_limit_cm2") > 0)
+        lower, upper = np.where(is_limit, 0.0, lower), np.where(is_limit, self.column("sigma_limit_cm2"), upper)
         return [
             Interval(value or None, *((low, high) if high > 0 else ()))
             for value, low, high in zip(sigma.tolist(), lower.tolist(), upper.tolist(), strict=True)
@@ -160,6 +164,8 @@ class BeamRuns:
             if sigma.value is None:
                 warnings.append(Finding(Code.NO_EVENTS, "no event was seen: this is an upper limit"))
             return runs, sigma, warnings
+        if not self.sigma_cm2.any() and ((limits := self.column("sigma_limit_cm2")) > 0).any():
+            return self, Interval(None, 0.0, float(np.nanmin(limits))), [_STATED_LIMIT]
         if not self.sigma_cm2.any():
             raise InputError("a cross section of zero gives no limit without its fluence: give events and fluence")
         runs = self.keep(self.sigma_cm2 > 0, "a cross section of zero, without its fluence")
@@ -170,8 +176,8 @@ class BeamRuns:
 def beam_run_groups(
     dataset: Dataset, device: str | None = None, fluence_error_percent: float | None = None
 ) -> list[BeamRuns]:
-    table = dataset.table
+    subjects = subject_table(dataset.table, pool_readings=True)
     return [
-        BeamRuns(dataset, Subject.of_row(table, rows[0]), rows, fluence_error_percent)
-        for rows in table.groups(SUBJECT_COLUMNS, dataset.device_rows(device))
+        BeamRuns(dataset, Subject.of_row(subjects, rows[0]), rows, fluence_error_percent)
+        for rows in subjects.groups(SUBJECT_COLUMNS, dataset.device_rows(device))
     ]

@@ -1,6 +1,6 @@
 """The kind `counts`: one row a beam run."""
 
-import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,20 +9,16 @@ from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Field, Kind
-from sercat.catalog.kinds.table import Table, texts
+from sercat.catalog.kinds.measured import cross_checks
+from sercat.catalog.kinds.measured.exposure import scale_exposure
+from sercat.catalog.kinds.measured.multiplicities import MAX_MULTIPLICITY, add_up_multiplicities, multiplicity_field
+from sercat.catalog.kinds.table import texts
 
-MAX_MULTIPLICITY = 32
 _COUNTED = (("events", "fluence_per_cm2"), ("events", "flux_per_cm2_s", "duration_s"))
 _FLUENCE_GIVEN = (("fluence_per_cm2",), ("fluence_eff_per_cm2",))
 _FLUENCE_ERROR = "fluence error|fluence err|fluence uncertainty|fluence unc|dosimetry error"
-_SIGMA = "sigma|cross section|xs|xsec|x section|seu cross section"
+_SIGMA = "sigma|cross section|xs|xsec|x section"
 _SIGMA_ERROR = "sigma error|sigma err|sigma uncertainty|cross section error|cross section uncertainty"
-
-
-def _multiplicity(size: int) -> Field:
-    names = {1: "sbu|scu|single bit upsets", 2: "mcu 2|mbu 2|dbu"}.get(size, f"mcu {size}|mbu {size}")
-    aliases = f"events {size} bit|{size} bit events|{size} bit upsets|{size} bit|{names}"
-    return Field(f"events_{size}bit", "count", aliases, sign="not negative", stored=False)
 
 
 _FIELDS = (
@@ -101,7 +97,17 @@ _FIELDS = (
     fields.EVENTS,
     fields.BITS,
     *fields.cross_section_fields("sigma", _SIGMA, _COUNTED),
-    Field("sigma_error_percent", "number", _SIGMA_ERROR, unit.PERCENT, None, "positive", yields_to=_COUNTED),
+    Field("sigma_limit_cm2", "number", "sigma limit", unit.AREA, "cm2", "positive", per_effect=True),
+    Field(
+        "sigma_error_percent",
+        "number",
+        _SIGMA_ERROR,
+        unit.PERCENT,
+        None,
+        "positive",
+        yields_to=_COUNTED,
+        per_effect=True,
+    ),
     Field(
         "sigma_error_cm2_per_bit",
         "number",
@@ -111,6 +117,7 @@ _FIELDS = (
         "positive",
         stored=False,
         yields_to=_COUNTED,
+        per_effect=True,
     ),
     Field(
         "angle_deg",
@@ -125,19 +132,22 @@ _FIELDS = (
         "already effective",
         choices=fields.spellings(let="let", fluence="fluence", both="both"),
     ),
-    *(_multiplicity(size) for size in range(1, MAX_MULTIPLICITY + 1)),
+    *(multiplicity_field(size) for size in range(1, MAX_MULTIPLICITY + 1)),
     Field("events_by_multiplicity", "json", "events by multiplicity"),
     Field(
         "flipped_bits",
         "count",
-        "flipped bits|bit flips|bits flipped|upset bits|bits upset|bits in error",
+        "flipped bits|bit flips|bits flipped|upset bits|bits upset|bits in error|bit errors|bitflips|flips",
         sign="not negative",
+        per_effect=True,
     ),
     Field(
         "multiple_cell_events",
         "count",
-        "multiple cell events|mcu events|mcu|mcus|mbu|mbus|multiple bit upsets",
+        "multiple cell events|mcu events|mcu|mcus|mbu|mbus|multiple bit upsets|multiple cell upsets|multi "
+        "bit|multiples|multiple",
         sign="not negative",
+        per_effect=True,
     ),
     Field("ion", "text", "ion|ion species|species|ion type"),
     Field("facility", "text", "facility|test facility"),
@@ -145,49 +155,14 @@ _FIELDS = (
     Field("date", "date", "date|test date|run date"),
     fields.own_field("gate_side_um", "number", "positive"),
     fields.CAVEATS,
+    fields.DEVICES,
+    fields.note_field("fluence_factor", "fluence factor"),
+    fields.note_field("live_time_s", "live time", unit.SECONDS, "s"),
+    fields.note_field("dead_time_s", "dead time|downtime", unit.SECONDS, None),
+    replace(fields.LIVE_SHARE, aliases="live share|live fraction|live time"),
+    fields.DEAD_SHARE,
+    replace(fields.choice_field("cumulative", "both", "fluence", "events", "no"), stored=False),
 )
-
-
-def _add_up_multiplicities(draft: Draft) -> None:
-    names = [f"events_{size}bit" for size in range(1, MAX_MULTIPLICITY + 1)]
-    present = [name for name in names if name in draft.columns]
-    if present == ["events_1bit"]:  # the other events are in one column, or not told
-        total = draft.numbers("events_1bit") + np.nan_to_num(draft.numbers("multiple_cell_events"))
-        if "events" not in draft.columns and "multiple_cell_events" not in draft.columns:
-            draft.warnings.append(
-                Finding(
-                    Code.SINGLE_BIT_ONLY,
-                    f"{draft.file}: only single-bit events are given, and they are taken as all events",
-                )
-            )
-        draft.fill("events", total, "events_1bit")
-        differs = draft.has("multiple_cell_events") & draft.has("events_1bit") & (draft.numbers("events") != total)
-        draft.refuse(
-            differs, "events", "{value} is not the single- and multiple-bit events together. Correct it, or use --note"
-        )
-    elif present:
-        if "events_1bit" not in present and "events" not in draft.columns:
-            draft.missing("events_1bit", ": counts by multiplicity need the single-bit events too")
-        given = np.any([draft.has(name) for name in present], axis=0)
-        by_size = np.nan_to_num(np.column_stack([draft.numbers(n) for n in names[: names.index(present[-1]) + 1]]))
-        if "events_1bit" not in present:
-            by_size[:, 0] = np.maximum(np.nan_to_num(draft.numbers("events")) - by_size.sum(axis=1), 0)
-        totals = {
-            "events": by_size.sum(axis=1),
-            "flipped_bits": by_size @ np.arange(1.0, by_size.shape[1] + 1),
-            "multiple_cell_events": by_size[:, 1:].sum(axis=1),
-        }
-        for name, total in totals.items():
-            draft.fill(name, np.where(given, total, np.nan), present[0])
-            problem = "{value} is not what the columns by multiplicity add up to. Correct it, or use --note"
-            draft.refuse(given & (draft.numbers(name) != total), name, problem)
-        draft.columns["events_by_multiplicity"] = texts(
-            json.dumps(np.trim_zeros(row, "b") or [0], separators=(",", ":")) if known else ""
-            for row, known in zip(by_size.astype(np.int64).tolist(), given, strict=True)
-        )
-    events = draft.numbers("events")
-    draft.refuse(draft.numbers("flipped_bits") < events, "flipped_bits", "{value} is fewer than the events")
-    draft.refuse(draft.numbers("multiple_cell_events") > events, "multiple_cell_events", "{value} exceeds the events")
 
 
 def _settle_tilt(draft: Draft) -> None:
@@ -216,7 +191,9 @@ def _check_beam(draft: Draft) -> None:
     particle = draft.text("particle")
     nucleon = (particle == "proton") | (particle == "neutron")
     draft.require("let_MeV_cm2_mg", particle == "heavy-ion")
-    draft.require("energy_MeV", nucleon & ~draft.has("beam"), ", or name the spectrum of a broad beam as `beam`")
+    broad = nucleon & draft.has("fluence_above_MeV") & ~draft.has("energy_MeV")
+    draft.require("beam", broad, ": the name of its spectrum, imported or bundled, such as lansce-wnr")
+    draft.require("energy_MeV", nucleon & ~draft.has("beam"), ", or name a broad beam's spectrum with --set beam=NAME")
     if "fluence_below_MeV" in draft.columns:
         draft.fill("fluence_above_MeV", np.where(draft.has("fluence_below_MeV"), 0.0, np.nan), "fluence_below_MeV")
     thermal = np.strings.lower(draft.text("beam")) == "thermal" if "beam" in draft.columns else False
@@ -243,7 +220,7 @@ def _check_one_basis(draft: Draft) -> None:
     per_bit = draft.has("bits") | draft.has("sigma_cm2_per_bit")
     if per_bit.any() and not per_bit.all():
         mixed = np.zeros(per_bit.size, bool)
-        for rows in Table(draft.columns, per_bit.size).groups(("device", "particle", "effect")):
+        for rows in draft.table.groups(("device", "particle", "effect")):
             mixed[rows] = per_bit[rows].any()
         draft.refuse(
             mixed & ~per_bit, "bits", "the cell is empty, but other runs of this device are per bit. Fill it in"
@@ -271,6 +248,15 @@ def _warn_of_slips(draft: Draft) -> None:
     draft.warn(Code.PILE_UP, piled_up, "events", problem)
 
 
+def _settle_limits(draft: Draft) -> None:
+    """A cross section written as `<1e-7` is one of zero, with that limit."""
+    if "is_limit" in draft.twins:
+        is_limit = draft.twin("is_limit") == 1
+        for name in draft.columns.keys() & {"sigma_cm2_per_bit", "sigma_cm2_per_device"}:
+            draft.fill("sigma_limit_cm2", np.where(is_limit, draft.numbers(name), np.nan), name)
+            draft.columns[name] = np.where(is_limit, 0 * draft.numbers(name), draft.numbers(name))
+
+
 def _finish(draft: Draft) -> None:
     draft.require("device")
     draft.require("particle", advice=" (heavy-ion, proton, neutron or alpha)")
@@ -283,12 +269,20 @@ def _finish(draft: Draft) -> None:
                     Code.UNIT_ASSUMED, f"{draft.file}: the duration has no unit and is taken as seconds; see --unit"
                 )
             )
+    elif "flux_per_cm2_s" in draft.columns and "live_time_s" in draft.twins:
+        draft.fill("fluence_per_cm2", draft.numbers("flux_per_cm2_s") * draft.twin("live_time_s"), "flux_per_cm2_s")
+    cross_checks.compare_tilt(draft)
     _settle_tilt(draft)
     if "fluence_error_per_cm2" in draft.columns:
         percent = 100 * draft.numbers("fluence_error_per_cm2") / draft.numbers("fluence_per_cm2")
         draft.fill("fluence_error_percent", percent, "fluence_error_per_cm2")
-    _add_up_multiplicities(draft)
+    add_up_multiplicities(draft)
+    cross_checks.settle_running_totals(draft)
+    cross_checks.compare_flux(draft)
+    scale_exposure(draft, "fluence_per_cm2")
+    cross_checks.compare_cross_sections(draft)
     draft.settle_cross_section("sigma")
+    _settle_limits(draft)
     if "sigma_error_cm2_per_bit" in draft.columns:
         sigma = draft.numbers("sigma_cm2_per_bit")
         percent = 100 * draft.numbers("sigma_error_cm2_per_bit") / np.where(sigma > 0, sigma, np.nan)
@@ -299,16 +293,7 @@ def _finish(draft: Draft) -> None:
     _check_beam(draft)
     _check_one_basis(draft)
     _warn_of_slips(draft)
-    for condition in fields.TEST_CONDITIONS:
-        stated = draft.has(condition.name)
-        if stated.any() and not stated.all():
-            mixed = ~stated & np.isin(draft.text("device"), np.unique(draft.text("device")[stated]))
-            draft.warn(
-                Code.EMPTY_CONDITION,
-                mixed,
-                condition.name,
-                "the cell is empty, so this run is fitted apart from the others",
-            )
+    cross_checks.tell_of_conditions(draft)
 
 
-COUNTS = Kind("counts", "counts_rows", _FIELDS, _finish, usual_origin="measured")
+COUNTS = Kind("counts", "counts_rows", _FIELDS, _finish, usual_origin="measured", kept_by_hand=True)

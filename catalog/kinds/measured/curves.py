@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sercat.catalog.kinds.conditions import subject_table
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.measured.fits import FITS
 from sercat.catalog.kinds.subject import Subject
@@ -50,7 +51,7 @@ class Curve:
 
 
 def curves_of(dataset: Dataset, device: str | None = None) -> list[Curve]:
-    table, curves = dataset.table, []
+    table, subjects, curves = dataset.table, subject_table(dataset.table), []
     for row in dataset.device_rows(device).tolist():
         per_bit = table.cell("sigma_sat_cm2_per_bit", row)
         first_two = (per_bit or table.cell("sigma_sat_cm2_per_device", row), table.cell("onset", row))
@@ -59,7 +60,7 @@ def curves_of(dataset: Dataset, device: str | None = None) -> list[Curve]:
             if table.cell("fit_model", row)
             else Weibull(*first_two, table.cell("width", row), table.cell("shape", row))
         )
-        curves.append(Curve(dataset, row, Subject.of_row(table, row), function, per_bit is not None))
+        curves.append(Curve(dataset, row, Subject.of_row(subjects, row), function, per_bit is not None))
     return curves
 
 

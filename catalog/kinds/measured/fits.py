@@ -98,4 +98,4 @@ def _finish(draft: Draft) -> None:
     draft.require("confidence", draft.has("region"))
 
 
-FITS = Kind("fits", "fits_rows", _FIELDS, _finish, usual_origin="published")
+FITS = Kind("fits", "fits_rows", _FIELDS, _finish, usual_origin="published", kept_by_hand=True)

@@ -4,7 +4,9 @@ import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import listed
+from sercat.catalog.kinds.conditions import subject_table
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
+from sercat.catalog.kinds.effects import UPSET
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
@@ -33,10 +35,9 @@ def _stated_per_day(table: Table, row: int, per_bit: bool) -> float | None:
     return float(table.cell("rate", row) * unit.per_day) if unit and unit.per_bit == per_bit else None
 
 
-def _describes(table: Table, row: int, subject: Subject) -> bool:
-    seen = Subject.of_row(table, row)
-    agree = (None in (a, b) or a == b for a, b in zip(vars(seen).values(), vars(subject).values(), strict=True))
-    return all(agree) and (seen.effect or "SEU") == (subject.effect or "SEU")
+def _describes(seen: Subject, subject: Subject) -> bool:
+    same_particle = None in (seen.particle, subject.particle) or seen.particle == subject.particle
+    return same_particle and seen.agrees_with(subject) and (seen.effect or UPSET) == (subject.effect or UPSET)
 
 
 def observed_for(
@@ -46,11 +47,11 @@ def observed_for(
 
     Counts are pooled over their exposure. That rate and those given as bare numbers enter a geometric mean.
     """
-    table, environment = observations.table, spectrum.record.environment
+    table, subjects, environment = observations.table, subject_table(observations.table), spectrum.record.environment
     rows = [
         row
         for row in np.flatnonzero(table.text("device") == subject.device).tolist()
-        if _describes(table, row, subject)
+        if _describes(Subject.of_row(subjects, row), subject)
     ]
     exposures = {row: days for row in rows if (days := _unit_days(table, row, per_bit))}
     stated = {row: rate for row in rows if (rate := _stated_per_day(table, row, per_bit))}

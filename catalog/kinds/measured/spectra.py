@@ -13,6 +13,9 @@ NO_TRAPPED_PROTONS = Finding(
 )
 
 
+UNSHIELDED = Finding(Code.UNSHIELDED, "the spectrum is that outside the spacecraft, with no shielding")
+
+
 def particle_of(spectrum: Dataset) -> str:
     return str(spectrum.table.cell("particle", 0))
 

@@ -5,15 +5,27 @@ import numpy as np
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
+from sercat.catalog.kinds.dimensions import Dimension
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Field, Kind
+from sercat.catalog.kinds.measured.spectrum_forms import as_bins, check_integral, settle_units
 from sercat.catalog.kinds.table import factorise, texts
 from sercat.models.errors import InputError
+from sercat.models.spectra import EnergySpectrum, LetSpectrum
 
-_FLUX = "flux|differential flux|diff flux|neutron flux|proton flux|spectrum"
+_FLUX = "flux|differential flux|diff flux|dflux|neutron flux|proton flux|spectrum"
+_INTEGRAL = "integral {0}|integrated {0}|int {0}|i {0}|{0} above|integral proton {0}|integral"
 _HAS_LET_FORM = (("let_MeV_cm2_mg", "integral_flux_per_cm2_s"),)
 _HAS_BINS = (("E_lo_MeV", "E_hi_MeV"),)
-_RISE_TOLERANCE = 1e-9
+# Far above a solar storm's peak behind a thin shield, the heart of the proton belt, and the strongest beams.
+_MOST_ABOVE_LET_1, _MOST_ABOVE_10_MEV = 500.0, {"proton": 2e6, "neutron": 1e9}
+_BINNED = ("flux_per_cm2_s", "fluence_per_cm2", "fraction")
+_AT_POINTS = ("flux_per_cm2_s_MeV", "integral_flux_per_cm2_s", "fluence_per_cm2_MeV", "integral_fluence_per_cm2")
+
+
+def _read_only(name: str, aliases: str, dimension: Dimension) -> Field:
+    return Field(name, "number", aliases, dimension, None, "not negative", stored=False)
+
 
 _AXES = (
     Field(
@@ -29,17 +41,29 @@ _AXES = (
     Field("E_lo_MeV", "number", "e lo|e low|e min|e lower|energy low|lower energy", unit.ENERGY, None, "not negative"),
     Field("E_hi_MeV", "number", "e hi|e high|e max|e upper|energy high|upper energy", unit.ENERGY, None, "positive"),
     Field("flux_per_cm2_s", "number", "flux|bin flux|group flux", unit.OMNIDIRECTIONAL_FLUX, None, "not negative"),
-    Field("fluence_per_cm2", "number", "fluence|bin fluence", unit.FLUENCE, None, "not negative"),
+    Field("fluence_per_cm2", "number", "fluence|bin fluence", unit.OMNIDIRECTIONAL_FLUENCE, None, "not negative"),
     Field("fraction", "number", "fraction|share|probability", unit.SHARE, "", "not negative"),
     Field("let_MeV_cm2_mg", "number", "let", unit.LET, None, "not negative"),
     Field(
         "integral_flux_per_cm2_s",
         "number",
-        "integral flux|integrated flux|int flux|flux above",
+        _INTEGRAL.format("flux"),
         unit.OMNIDIRECTIONAL_FLUX,
         None,
         "not negative",
     ),
+    _read_only(
+        "integral_fluence_per_cm2", _INTEGRAL.format("fluence") + "|integral flux|iflux", unit.OMNIDIRECTIONAL_FLUENCE
+    ),
+    _read_only(
+        "fluence_per_cm2_MeV",
+        "differential fluence|diff fluence|fluence|proton fluence|differential",
+        unit.DIFFERENTIAL_FLUENCE,
+    ),
+    _read_only("flux_per_lethargy", _FLUX, unit.LETHARGY_FLUX),
+    _read_only("energy_times_flux", "lethargy flux|e x flux|e flux|e dphi de|energy x flux", unit.OMNIDIRECTIONAL_FLUX),
+    fields.note_field("flux_per_let", _FLUX, unit.DIFFERENTIAL_LET_FLUX, None),
+    Field("duration_s", "number", "duration|mission duration", unit.SECONDS, None, "positive", stored=False),
 )
 # These describe the whole spectrum, and are the same in every row.
 _CONSTANTS = (
@@ -58,12 +82,8 @@ def _form(draft: Draft) -> tuple[str, ...]:
     if "let_MeV_cm2_mg" in draft.columns:
         return "let_MeV_cm2_mg", "integral_flux_per_cm2_s"
     if "E_lo_MeV" not in draft.columns and "E_hi_MeV" not in draft.columns:
-        return "energy_MeV", "flux_per_cm2_s_MeV"
-    if "flux_per_cm2_s_MeV" in draft.columns:
-        width_MeV = draft.numbers("E_hi_MeV") - draft.numbers("E_lo_MeV")
-        draft.fill("flux_per_cm2_s", draft.numbers("flux_per_cm2_s_MeV") * width_MeV, "flux_per_cm2_s_MeV")
-    given = (name for name in ("flux_per_cm2_s", "fluence_per_cm2", "fraction") if name in draft.columns)
-    return "E_lo_MeV", "E_hi_MeV", next(given, "flux_per_cm2_s")
+        return "energy_MeV", next((name for name in _AT_POINTS if name in draft.columns), _AT_POINTS[0])
+    return "E_lo_MeV", "E_hi_MeV", next((name for name in _BINNED if name in draft.columns), _BINNED[0])
 
 
 def _check_order(draft: Draft, form: tuple[str, ...]) -> None:
@@ -82,8 +102,7 @@ def _check_order(draft: Draft, form: tuple[str, ...]) -> None:
 
 def _check_let(draft: Draft) -> None:
     let, flux = draft.numbers("let_MeV_cm2_mg"), draft.numbers("integral_flux_per_cm2_s")
-    rises = flux > np.append(np.inf, flux[:-1]) * (1 + _RISE_TOLERANCE)
-    draft.refuse(rises, "integral_flux_per_cm2_s", "{value} rises with LET, so this is no integral flux")
+    check_integral(draft, "let_MeV_cm2_mg", "integral_flux_per_cm2_s", draft.twin("flux_per_let"))
     advice = 'MeV cm2/mg is beyond any ion. Is the table per gram? Give --unit let="MeV cm2/g"'
     draft.warn(Code.UNUSUAL_VALUE, (let > 300) & (flux > 0), "let_MeV_cm2_mg", f"{{value}} {advice}")
     if let[-1] < 0.5:
@@ -94,7 +113,42 @@ def _check_let(draft: Draft) -> None:
         draft.columns["particle"] = texts(["heavy-ion"] * let.size)
 
 
+def _check_points(draft: Draft) -> None:
+    for differential, integral in (_AT_POINTS[:2], _AT_POINTS[2:]):
+        if integral in draft.columns:
+            check_integral(draft, "energy_MeV", integral, draft.numbers(differential))
+            above, energy = draft.numbers(integral), draft.numbers("energy_MeV")
+            fast = np.interp(30.0, energy, above)
+            if differential in draft.columns and 0.05 * fast < above[-1] and fast > 0:
+                draft.note(
+                    Code.SPECTRUM_ENDS_EARLY,
+                    f"{above[-1] / fast:.0%} of the flux above 30 MeV lies beyond the last energy, {energy[-1]:g} MeV,"
+                    " and is left out. Compute the spectrum to a higher energy",
+                )
+
+
+def _warn_of_size(draft: Draft) -> None:
+    columns, particle = draft.columns, str(draft.text("particle")[0])
+    if particle == "heavy-ion":
+        spectrum = LetSpectrum(columns["let_MeV_cm2_mg"], columns["integral_flux_per_cm2_s"])
+        flux, most, above = float(spectrum.flux_above_per_cm2_s(1.0)), _MOST_ABOVE_LET_1, "LET 1"
+    else:
+        flux, most, above = 0.0, _MOST_ABOVE_10_MEV.get(particle, np.inf), "10 MeV"
+        if "energy_MeV" in columns:
+            flux = EnergySpectrum.from_points(columns["energy_MeV"], columns["flux_per_cm2_s_MeV"]).flux_per_cm2_s(10)
+        elif "flux_per_cm2_s" in columns:
+            flux = float(columns["flux_per_cm2_s"][columns["E_hi_MeV"] > 10].sum())
+    if flux > most:
+        draft.note(
+            Code.UNUSUAL_VALUE,
+            f"{flux:.3g} /cm2/s above {above} is far beyond any natural flux behind a shield. If the table is a "
+            f"fluence,"
+            ' give its --unit without the seconds, and its duration as in --set duration="3 days"',
+        )
+
+
 def _finish(draft: Draft) -> None:
+    settle_units(draft)
     form = _form(draft)
     for name in form:
         if name not in draft.columns:
@@ -103,6 +157,10 @@ def _finish(draft: Draft) -> None:
     _check_order(draft, form)
     if form[0] == "let_MeV_cm2_mg":
         _check_let(draft)
+    elif form[0] == "energy_MeV":
+        _check_points(draft)
+        if form[1] != "flux_per_cm2_s_MeV":
+            form = ("E_lo_MeV", "E_hi_MeV", as_bins(draft, form[1]))
     draft.require("particle", advice=" (neutron, proton or alpha)")
     mismatched = (draft.text("particle") == "heavy-ion") != (form[0] == "let_MeV_cm2_mg")
     draft.refuse(mismatched, "particle", "{value} does not suit this table: heavy ions go by LET, others by energy")
@@ -115,6 +173,9 @@ def _finish(draft: Draft) -> None:
     for axis in _AXES:
         if axis.name not in form:
             draft.columns.pop(axis.name, None)
+    _warn_of_size(draft)
 
 
-SPECTRUM = Kind("spectrum", "spectrum_rows", (*_AXES, *_CONSTANTS), _finish, "published", keeps_notes=False)
+SPECTRUM = Kind(
+    "spectrum", "spectrum_rows", (*_AXES, *_CONSTANTS), _finish, "published", keeps_notes=False, kept_by_hand=True
+)

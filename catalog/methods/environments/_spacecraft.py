@@ -20,17 +20,14 @@ _G_CM2_PER_MIL = _G_CM2_PER_MM * units.MM_PER_MIL
 _USUAL_SHIELD_MIL, _THIN_MIL, _THICK_G_CM2 = 100.0, 20.0, 10.0
 
 
-class InOrbit(Method):
-    """A method that computes spectra inside a spacecraft."""
+SHIELD_OPTIONS = {"shield_mil", "shield_mm", "shield_g_cm2"}
+
+
+class Shielded(Method):
+    """A method that computes spectra behind aluminium."""
 
     tolerance = 1e-4  # where rounding moves one slice of energy across the edge of a bin
 
-    orbit: Literal["geo", "iss", "polar", "meo"] | None = Field(None, description="A typical orbit, by name.")
-    altitude_km: float | None = Field(None, description="Or a circular orbit at this altitude.")
-    perigee_km: float | None = Field(None, description="Or the lowest altitude of an ellipse.")
-    apogee_km: float | None = Field(None, description="And its highest.")
-    inclination_deg: float | None = Field(None, description="Goes with the altitudes.")
-    perigee_argument_deg: float | None = Field(None, description="For a frozen perigee; else it takes every angle.")
     shield_mil: float | None = Field(
         None, description="Aluminium on all sides; 100 mil unless one of the three is given."
     )
@@ -52,20 +49,7 @@ class InOrbit(Method):
             require_range("shield", value, 0, int(MAX_SHIELD_G_CM2 / factor), unit)
         if not given:  # recorded with the default filled in
             object.__setattr__(self, "shield_mil", _USUAL_SHIELD_MIL)
-        self.path()
         return self
-
-    def path(self) -> Orbit:
-        ends = (self.perigee_km, self.apogee_km) if self.altitude_km is None else (self.altitude_km, self.altitude_km)
-        own = (self.altitude_km, self.perigee_km, self.apogee_km, self.inclination_deg, self.perigee_argument_deg)
-        if self.orbit and own.count(None) == len(own):
-            return Orbit.named(self.orbit)
-        twice = self.orbit or (self.altitude_km is not None and (self.perigee_km, self.apogee_km) != (None, None))
-        if twice or ends[0] is None or ends[1] is None or self.inclination_deg is None:
-            raise ValueError(
-                "give either --orbit; or --inclination-deg with --altitude-km, or with --perigee-km and --apogee-km"
-            )
-        return Orbit(ends[0], ends[1], self.inclination_deg, self.perigee_argument_deg)
 
     @property
     def aluminium_g_cm2(self) -> float:
@@ -78,13 +62,6 @@ class InOrbit(Method):
     @property
     def aluminium_mil(self) -> float:
         return float(f"{self.aluminium_g_cm2 / _G_CM2_PER_MIL:.10g}")
-
-    def place_name(self) -> tuple[str, set[str]]:
-        """Such as `iss-100mil`, and the parameters that it tells."""
-        orbit, told = self.path(), {"orbit", "altitude_km", "perigee_km", "apogee_km", "inclination_deg"}
-        heights = "x".join(dict.fromkeys(f"{km:g}" for km in (orbit.perigee_km, orbit.apogee_km)))
-        place = self.orbit or f"{heights}km-{orbit.inclination_deg:g}deg"
-        return f"{place}-{self.aluminium_mil:g}mil", told | {"shield_mil", "shield_mm", "shield_g_cm2"}
 
     def shield_caveats(self) -> list[Finding]:
         if self.aluminium_g_cm2 > _THICK_G_CM2:
@@ -102,12 +79,50 @@ class InOrbit(Method):
 
     def spectrum_table(self, columns: Mapping[str, Floats], constants: Mapping[str, str | float]) -> Table:
         size = len(next(iter(columns.values())))
-        constants = {**constants, "shield_mil": self.aluminium_mil}
+        constants = {"shield_mil": self.aluminium_mil, **constants}
         filled = {n: texts([v] * size) if isinstance(v, str) else np.full(size, float(v)) for n, v in constants.items()}
         return Table.of({name: rounded(values) for name, values in columns.items()} | filled)
 
-    def proton_table(self, column: str, in_bins: Floats, caveats: list[Finding]) -> Table:
+    def proton_table(self, column: str, in_bins: Floats, caveats: list[Finding], earlier_mil: float = 0.0) -> Table:
         bins = {"E_lo_MeV": PROTON_BIN_EDGES_MEV[:-1], "E_hi_MeV": PROTON_BIN_EDGES_MEV[1:]}
         # What is left of the subtraction of two large sums is noise, and would differ from one machine to the next.
         values = np.where(in_bins > 1e-10 * in_bins.sum(), in_bins, 0.0)
-        return self.spectrum_table(bins | {column: values}, {"particle": "proton", "caveats": caveats_cell(caveats)})
+        return self.spectrum_table(
+            bins | {column: values},
+            {"particle": "proton", "caveats": caveats_cell(caveats), "shield_mil": self.aluminium_mil + earlier_mil},
+        )
+
+
+class InOrbit(Shielded):
+    """A method that computes spectra inside a spacecraft."""
+
+    orbit: Literal["geo", "iss", "polar", "meo"] | None = Field(None, description="A typical orbit, by name.")
+    altitude_km: float | None = Field(None, description="Or a circular orbit at this altitude.")
+    perigee_km: float | None = Field(None, description="Or the lowest altitude of an ellipse.")
+    apogee_km: float | None = Field(None, description="And its highest.")
+    inclination_deg: float | None = Field(None, description="Goes with the altitudes.")
+    perigee_argument_deg: float | None = Field(None, description="For a frozen perigee; else it takes every angle.")
+
+    @model_validator(mode="after")
+    def _name_one_orbit(self) -> Self:
+        self.path()
+        return self
+
+    def path(self) -> Orbit:
+        ends = (self.perigee_km, self.apogee_km) if self.altitude_km is None else (self.altitude_km, self.altitude_km)
+        own = (self.altitude_km, self.perigee_km, self.apogee_km, self.inclination_deg, self.perigee_argument_deg)
+        if self.orbit and own.count(None) == len(own):
+            return Orbit.named(self.orbit)
+        twice = self.orbit or (self.altitude_km is not None and (self.perigee_km, self.apogee_km) != (None, None))
+        if twice or ends[0] is None or ends[1] is None or self.inclination_deg is None:
+            raise ValueError(
+                "give either --orbit; or --inclination-deg with --altitude-km, or with --perigee-km and --apogee-km"
+            )
+        return Orbit(ends[0], ends[1], self.inclination_deg, self.perigee_argument_deg)
+
+    def place_name(self) -> tuple[str, set[str]]:
+        """Such as `iss-100mil`, and the parameters that it tells."""
+        orbit, told = self.path(), {"orbit", "altitude_km", "perigee_km", "apogee_km", "inclination_deg"}
+        heights = "x".join(dict.fromkeys(f"{km:g}" for km in (orbit.perigee_km, orbit.apogee_km)))
+        place = self.orbit or f"{heights}km-{orbit.inclination_deg:g}deg"
+        return f"{place}-{self.aluminium_mil:g}mil", told | SHIELD_OPTIONS

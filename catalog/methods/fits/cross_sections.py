@@ -15,6 +15,7 @@ class CrossSections(Method):
     """The cross section of each beam run, with its exact Poisson interval."""
 
     title = "Cross sections"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         "Events are independent, so their count is Poisson. The interval is exact and holds counting error only.",
         "A run without events gives the upper end of the two-sided interval as a limit: 3.69 events at 95%.",

@@ -21,6 +21,7 @@ class FluxRate(Method):
     """
 
     title = "Cross section times flux"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         "The flux is as stated, at the die, and its own error is not in the interval.",
         "The test source has the energies and angles of the real one: no geometry factor is applied.",

@@ -40,6 +40,7 @@ class Fold(Method):
     """
 
     title = "Fold with the spectrum"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         "The response does not depend on direction, and the spectrum is that at the device.",
         "A curve is integrated between the stated energies, and stays at its fitted form beyond the tested ones.",

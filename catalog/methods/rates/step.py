@@ -21,6 +21,7 @@ class Step(Method):
     """A rate from one beam, taking the cross section as a step at a cutoff energy (Abe et al., Eqs. 5-6)."""
 
     title = "Step function"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         (
             "The cross section is zero below the cutoff and constant above it,"

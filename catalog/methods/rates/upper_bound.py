@@ -39,6 +39,7 @@ class UpperBound(Method):
     """A limit on the rate of a part that showed no events up to some LET or energy, or too few to fit."""
 
     title = "Upper bound"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         "The cross section never falls with LET or energy, so each run's upper limit also holds below it.",
         "Above the highest tested LET nothing is known: the whole of an ASSUMED sensitive area is taken to upset.",

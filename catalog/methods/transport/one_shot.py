@@ -36,6 +36,7 @@ class OneShot(Method):
     """
 
     title = "One irradiation and a simulated response"
+    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
     assumptions = (
         "The simulation gives the shape of the cross section against energy, and the count fixes one number, the"
         " critical charge. That charge makes up for errors of the structure, and is no property of the circuit.",

@@ -9,11 +9,12 @@ import typer
 from sercat.catalog.common.wording import counted, shortened
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, Ref, answer, app, open_catalog
-from sercat.cli.terminal import cell_text, marks_in, print_json, print_table, printable, say, tell
+from sercat.cli.terminal import cell_text, marks_in, print_json, print_table, printable, say, tell, tell_columns
 
 
 def _print_import(result: dict[str, Any]) -> None:
-    if "columns" not in result:
+    if "format" not in result:
+        tell_columns("The file", result["columns"])
         say(f"{result['ref']}: {counted(result['rows'], 'row')}, sha256 {result['sha256']}")
         return
     say(f"Read as {result['format']}: {counted(result['rows'], 'row')}, sha256 {result['sha256']}\n")
@@ -56,7 +57,7 @@ def import_(
         list[Path],
         typer.Argument(
             metavar="FILE",
-            help="CSV, XLSX, TOML, or a file from CREME96, OMERE, SPENVIS, PARMA, PHITS or Geant4; .bench, BLIF,"
+            help="CSV, XLSX, TOML, or a file from CREME96, OMERE, SPENVIS, IRENE, PARMA, PHITS or Geant4; .bench, BLIF,"
             " Verilog or DEF. For cells, the Liberty, LEF and GDS files together, or their folder.",
         ),
     ],
@@ -65,7 +66,10 @@ def import_(
     column: root.Columns = None,
     unit: root.Units = None,
     note: root.Notes = None,
+    condition: root.Conditions = None,
+    pool: root.Pools = None,
     skip_lines: root.SkipLines = None,
+    keep_lines: root.KeepLines = None,
     sheet: root.Sheet = None,
     encoding: root.Encoding = None,
     decimal: root.Decimal = None,

@@ -10,7 +10,7 @@ from sercat import Catalog
 from sercat.catalog.common.wording import command_line, counted, listed, whole_number
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
-from sercat.cli.terminal import say, subject_in
+from sercat.cli.terminal import say, subject_in, tell_columns
 
 _OUTPUT_HELP = "The report: a .pdf or .html file."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)]
@@ -63,6 +63,8 @@ def _print_verdict(verdict: dict[str, Any]) -> None:
 
 def _finish(context: typer.Context, result: dict[str, Any]) -> None:
     def show(_: dict[str, Any]) -> None:
+        for file, columns in result.get("files", {}).items():
+            tell_columns(file, columns)
         for verdict in result.get("verdicts", []):
             _print_verdict(verdict)
         if result.get("unrated"):
@@ -112,7 +114,10 @@ def qualify(
     column: root.Columns = None,
     unit: root.Units = None,
     note: root.Notes = None,
+    condition: root.Conditions = None,
+    pool: root.Pools = None,
     skip_lines: root.SkipLines = None,
+    keep_lines: root.KeepLines = None,
     sheet: root.Sheet = None,
     encoding: root.Encoding = None,
     decimal: root.Decimal = None,

@@ -39,11 +39,27 @@ Units = Annotated[
 Notes = Annotated[
     list[str] | None, typer.Option(metavar="HEADER", help="Keep this column as a note, whatever its header says.")
 ]
+Conditions = Annotated[
+    list[str] | None, typer.Option(metavar="HEADER", help="This column is a test condition, and parts the runs.")
+]
+Pools = Annotated[
+    list[str] | None, typer.Option(metavar="HEADER", help="Fit runs together though they differ in this column.")
+]
 SkipLines = Annotated[
-    str | None, typer.Option(metavar="4,14,20-25", help="Leave these lines out. The catalog records them.")
+    list[str] | None, typer.Option(metavar="4,14,20-25", help="Leave these lines out. The catalog records them.")
+]
+KeepLines = Annotated[
+    list[str] | None,
+    typer.Option(metavar="4,14,20-25", help="Use these lines, though hidden, struck out, marked or repeated."),
 ]
 Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The sheet of a workbook, or the page of a PHITS file.")
+    str | None,
+    typer.Option(
+        "--sheet",
+        "--block",
+        metavar="NAME",
+        help="The sheet of a workbook, or all; the block of a SPENVIS file; the page of a PHITS file.",
+    ),
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding of text that is not UTF-8 or Western.")
@@ -113,5 +129,6 @@ def reading_options(context: typer.Context) -> dict[str, Any]:
     mappings = {"set": pairs("--set", given["sets"])} | {
         name: pairs(f"--{name}", given[name]) for name in ("column", "unit")
     }
-    plain = {name: given[name] for name in ("skip_lines", "sheet", "encoding", "decimal", "date_order")}
-    return mappings | plain | {"note": list(given["note"] or [])}
+    plain = {name: given[name] for name in ("sheet", "encoding", "decimal", "date_order")}
+    lines = {name: ",".join(given[name] or []) or None for name in ("skip_lines", "keep_lines")}
+    return mappings | plain | lines | {name: list(given[name] or []) for name in ("note", "condition", "pool")}

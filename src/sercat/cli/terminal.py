@@ -6,11 +6,13 @@ import json
 import math
 import re
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sercat.catalog.common.marks import MARKS, merged_marks
+from sercat.catalog.common.wording import shortened
 
 if TYPE_CHECKING:
     from sercat.catalog.kinds.subject import Subject
@@ -97,3 +99,18 @@ def print_table(
     lines.insert(1, ["-" * width for width in widths])
     for line in lines if columns else []:
         print("  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+def tell_columns(file: str, columns: Sequence[Mapping[str, Any]]) -> None:
+    """How a file was understood, in a few lines."""
+    read, notes = [], []
+    for column in columns:
+        header = shortened(column["header"], 40)
+        if column["field"].startswith(("note:", "(not read)")):
+            notes.append(f'"{header}"')
+        elif not header.startswith("--set "):
+            unit = f" in {column['unit']}" if column["unit"] else ""
+            read.append(header if header == column["field"] else f'"{header}" as {column["field"]}{unit}')
+    for opening, items in ((f"{file} was read with", read), ("Changing no rate:", notes)):
+        if items:
+            tell(textwrap.fill(f"{opening} {'; '.join(items[:60])}", 116, subsequent_indent="  "))

@@ -136,7 +136,8 @@ def test_a_full_disk_changes_nothing(catalog, files, write, start, tmp_path, com
     catalog.import_("counts", "ions.csv")
     write("big.csv", big_table(2000))
     report, before = write("old.html", "the old report"), state(catalog.path)
-    process = start(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)))
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # or Python would leave its own cache cut short
+    process = start(*command, env=env, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)))
     error = process.communicate()[1]
     assert process.returncode == 2 and "Free some" in error and "Traceback" not in error
     assert (state(catalog.path), report.read_text(), list(tmp_path.glob(".*.part"))) == (before, "the old report", [])
