@@ -39,6 +39,7 @@ class Draft:
     warnings: list[Finding] = field(default_factory=list)
     twins: dict[str, Floats] = field(default_factory=dict)
     twin_headers: dict[str, str] = field(default_factory=dict)
+    named_conditions: set[str] = field(default_factory=set)  # the fields that --condition names
 
     @property
     def table(self) -> Table:
@@ -78,7 +79,8 @@ class Draft:
         value = self.table.cell(name, bad[0])
         shown = f"{value:.15g}" if isinstance(value, float) else f'"{shortened(value or "")}"'
         place = self.place(bad[0], name)
-        others = f" (also {numbered('line', self.lines[bad[1:]].tolist())})" if bad.size > 1 else ""
+        other_lines = sorted(set(self.lines[bad].tolist()) - {self.lines[bad[0]]})
+        others = f" (also {numbered('line', other_lines)})" if other_lines else ""
         if problem.endswith("--skip-lines"):
             problem += f" {line_list(self.lines[bad].tolist())}"
         return f"{place}: {problem.replace('{value}', shown)}{'' if ', --set ' in place else others}"
@@ -100,6 +102,8 @@ class Draft:
         rows = np.flatnonzero((ratio > tolerance) | (ratio < 1 / tolerance))
         if rows.size:
             place = f'{self.file}, {numbered("line", self.lines[rows].tolist())}, column "{header}"'
+            if remedy.endswith("--skip-lines"):
+                remedy += f" {line_list(self.lines[rows].tolist())}"
             text = f"{place}: {ratio[rows[0]]:.3g} times what {other} give. {remedy}"
             self.warnings.append(Finding(Code.COLUMNS_DISAGREE, text))
 

@@ -18,6 +18,7 @@ _PATTERNS = {
     effect: re.compile(rf"(?<![^\W_])(?:single event )?n?(?:{words})(?![^\W_])".replace(" ", r"[\s_-]"), re.IGNORECASE)
     for effect, words in _SPELLINGS.items()
 }
+_EMPTY_BRACKETS = re.compile(r"[(\[]\s*(y/n|yes/no)?\s*[)\]]", re.IGNORECASE)
 EFFECTS = tuple(_SPELLINGS)
 
 
@@ -26,7 +27,7 @@ def split_effect(text: str) -> tuple[str | None, str]:
     named = [effect for effect, pattern in _PATTERNS.items() if pattern.search(text)]
     if len(named) != 1 or text.strip() in ("Set", "Due"):  # ordinary words, when so written
         return None, text
-    return named[0], re.sub(r"[(\[]\s*[)\]]", "", _PATTERNS[named[0]].sub("", text)).strip(" _-:")
+    return named[0], _EMPTY_BRACKETS.sub("", _PATTERNS[named[0]].sub("", text)).strip(" _-:?")
 
 
 @lru_cache(1000)

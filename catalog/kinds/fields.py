@@ -139,7 +139,7 @@ def note_field(name: str, aliases: str, dimension: Dimension = dimensions.PURE, 
 
 
 DEVICES = note_field(
-    "devices", "devices|device count|duts|chips|parts|boards|modules|dimms|nodes|quantity|qty|fleet size"
+    "devices", "devices|device count|duts|chips|parts|boards|modules|dimms|nodes|quantity|qty|fleet size|units in field"
 )
 LIVE_SHARE = note_field(
     "live_share", "live share|live fraction|live time|uptime|availability|duty cycle", dimensions.SHARE

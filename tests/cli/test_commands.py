@@ -45,7 +45,7 @@ def test_errors_name_the_remedy(files, cli, catalog, command, message):
 
 
 def test_json_has_the_documented_keys(files, cli):
-    assert list(cli("import", "counts", "ions.csv", "--json").json) == ["ref", "sha256", "rows", "warnings"]
+    assert list(cli("import", "counts", "ions.csv", "--json").json) == ["ref", "sha256", "rows", "warnings", "columns"]
     run = cli("--json", "run", "weibull-fit", "--counts", "ions").json
     assert list(run) == ["run", "estimates", "outputs", "warnings"]
     assert run["estimates"] == cli("sql", "FROM estimates ORDER BY number", "--format", "json").json

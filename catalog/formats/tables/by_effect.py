@@ -110,6 +110,7 @@ def joined(drafts: list[Draft], kind: Kind) -> Draft:
                 for name, header in own.items()
             }
         whole.header_units |= draft.header_units
+        whole.named_conditions |= draft.named_conditions
     whole.unread_headers = list(dict.fromkeys(header for draft in drafts for header in draft.unread_headers))
     whole.warnings = list(dict.fromkeys(warning for draft in drafts for warning in draft.warnings))
     return whole

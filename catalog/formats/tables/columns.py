@@ -76,6 +76,7 @@ def _add_conditions(sources: list[Source], draft: Draft, kind: Kind) -> None:
     named = {headers.key(s.header): s.cells for s in sources if s.use == "condition"}
     if named and OTHER_CONDITIONS not in {field.name for field in kind.fields}:
         raise InputError(f"a {kind.name} has no conditions: leave out --condition")
+    draft.named_conditions = {s.match.field.name for s in sources if s.use == "condition" and s.match}
     if named:
         draft.columns[OTHER_CONDITIONS] = with_conditions(draft.text(OTHER_CONDITIONS), named)
 

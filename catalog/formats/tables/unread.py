@@ -11,6 +11,7 @@ from sercat.catalog.formats.tables.numbers import MISSING, is_number
 from sercat.catalog.formats.tables.sources import Source, is_running_number
 from sercat.catalog.kinds.conditions import is_condition
 from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.effects import split_effect
 from sercat.catalog.kinds.fields import EVENTS, Kind
 from sercat.catalog.kinds.table import NOTE_PREFIX, factorise, texts
 from sercat.models.errors import InputError
@@ -27,12 +28,13 @@ _COUNTED = _words(
 _OF_ANOTHER_FIGURE = _words(
     "sigma|section|xs|rate|fit|ser|uncertainty|unc|err|error|lower|upper|low|high|ci|percent|share"
 )
+_NO_COUNT = _words("rate|fit|ser|percent|share|ci|lower|upper")
 _FACTOR = _words("factor|correction|derating|attenuation|scale|scaling|multiplier|efficiency")
 _SERIAL = _words("serial|sn|s_n|dut|sample|unit|board|chip|part|device")
 _HARMLESS = _words(
     "date|time|timestamp|start|stop|end|operator|comments?|remarks?|notes?|file|filename|log|id|run|index|row|dose|tid"
     "|range|energy|mev|uniformity|roll|azimuth|current|icc|idd|source|reference|doi|page|table|technology|node|vendor"
-    "|manufacturer|family|description|pooled"
+    "|manufacturer|maker|family|description|pooled"
 )
 _MAY_CHANGE_A_RATE = ("bits", "angle_deg", "vdd_V", "temperature_C", "fluence_error_percent")
 
@@ -49,12 +51,21 @@ def _field_nearly_named(source: Source, kind: Kind, read: set[str]) -> str | Non
     return None
 
 
+def _may_hold_counts(header: str, values: list[str]) -> bool:
+    """By its header. Whole numbers from zero up outweigh a word such as `high`, `error` or `current`."""
+    key = headers.key(header)
+    are_whole = len(values) > 1 and all(map(str.isdecimal, values))
+    if _COUNTED.search(key) or split_effect(header)[0]:
+        return not _OF_ANOTHER_FIGURE.search(key) or (are_whole and not _NO_COUNT.search(key))
+    return are_whole and "0" in values and "current" in key and not key.endswith(("_ma", "_ua", "_a"))
+
+
 def _doubt(source: Source, kind: Kind, read: set[str]) -> tuple[Code, str] | None:
     header, key = source.header, headers.key(source.header)
     values = [text for text in factorise(source.cells[:5000])[0] if text.casefold() not in MISSING]
     is_numeric, has_counts = bool(values) and all(map(is_number, values)), EVENTS in kind.fields
     as_counts = f'If it counts an effect, give --column "effect:NAME={header}"'
-    if has_counts and _COUNTED.search(key) and not _OF_ANOTHER_FIGURE.search(key):
+    if has_counts and _may_hold_counts(header, values):
         return (
             Code.COLUMN_NOT_READ,
             f'is kept as a note, and its events are in no rate. {as_counts}; if not, --note "{header}"',

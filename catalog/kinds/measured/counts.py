@@ -28,7 +28,7 @@ _FIELDS = (
     Field(
         "let_MeV_cm2_mg",
         "number",
-        "let|linear energy transfer",
+        "let|linear energy transfer|nominal let?",
         unit.LET,
         "MeV cm2/mg",
         "positive",
@@ -68,7 +68,7 @@ _FIELDS = (
     Field(
         "flux_per_cm2_s",
         "number",
-        "flux|mean flux|average flux|avg flux|beam flux",
+        "flux|mean flux|average flux|avg flux|aver flux|ave flux|beam flux",
         unit.FLUX,
         "/cm2/s",
         "positive",

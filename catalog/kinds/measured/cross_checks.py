@@ -127,7 +127,7 @@ def tell_of_conditions(draft: Draft) -> None:
     subjects = subject_table(table, pool_readings=True)
     for name in ("vdd_V", "temperature_C"):
         moved = draft.has(name) & (subjects.numbers(name) != draft.numbers(name))
-        if moved.any():
+        if moved.any() and name not in draft.named_conditions:
             readings, header = draft.numbers(name)[moved], draft.headers[name]
             settings = listed([f"{value:g}" for value in np.unique(subjects.numbers(name)[moved])])
             draft.note(

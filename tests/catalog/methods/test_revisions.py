@@ -24,6 +24,7 @@ FILES = {
     "few.csv": "device,particle,let,fluence,events,bits\nS,heavy-ion,20,1e7,0,1000\nS,heavy-ion,60,1e7,3,1000\n",
     "alphas.csv": "device,particle,energy_MeV,fluence_per_cm2,events,bits\nS,alpha,5.5,1e7,120,1000000\n",
     "peak.csv": "device,particle,beam,fluence_above_MeV,fluence,events,bits\nS,neutron,tiara-43,10,1e10,150,1000000\n",
+    "belt.csv": "particle,energy_MeV,flux_per_cm2_s_MeV\nproton,0.1,1\nproton,100,1\nproton,1000,0.001\n",
     "response.csv": "energy_MeV,qcrit_fC,sigma_cm2_per_bit\n"
     + "".join(f"{e},{q},{1e-13 * e / (e + 9 * q) / q}\n" for e in (1, 10, 30, 100, 1000) for q in (0.5, 2, 8, 32)),
 }
@@ -61,6 +62,7 @@ CASES = {
     "semm-collect": [STRIKES],
     "semm-rate": [("semm-collect", STRIKES | {"name": "strikes"}), {"strikes": "strikes", "qcrit_fc": 20}],
     "set-monte-carlo": [{"netlist": "alu-8", "strikes": 20000}],
+    "shield": [{"spectrum": "belt.csv", "shield_mm": 3}],
     "solar-protons": [{"orbit": "geo"}],
     "space-spectrum": [{"orbit": "iss"}],
     "spice-check": [{"netlist": "counter-16", "strikes": 6}],

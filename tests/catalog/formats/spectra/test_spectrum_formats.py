@@ -34,7 +34,7 @@ def test_creme96_flux_file_gives_its_protons(read):
     ("text", "message"),
     [
         (creme96(5, "1.0E+01 1.0E+03 4 2 92", [3, 2, 1]), "3 values where the header promises 4"),
-        (creme96(10, "", []), "a CREME96 report, not a spectrum"),
+        (creme96(10, "", []), "from CREME96, but is no spectrum"),
         (creme96(4, "1.0E+00 1.0E+02 2 2 2", [5, 4]), "holds no protons"),
         (creme96(5, "nonsense", [1]), "line 3: expected"),
     ],
@@ -81,9 +81,9 @@ def test_spenvis_table_needs_its_units(read, shared):
     assert "per gram" in wrong.reading.draft.warnings[0].text
 
 
-def test_spenvis_web_page_is_refused(read, shared):
+def test_any_other_web_page_is_refused(read):
     with pytest.raises(InputError, match="saved web page"):
-        read((shared / "samples/space/spenvis/P4A-GCR.htm").read_bytes(), "spectrum")
+        read("<html><body><table><tr><td>1</td></tr></table>", "spectrum")
 
 
 def test_parma_takes_the_particle_from_the_column(read):

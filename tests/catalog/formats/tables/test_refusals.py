@@ -72,7 +72,7 @@ def test_counts(read, content, message):
         ("spectrum", LET + "1,2\n3,5", "rises with LET"),
         ("spectrum", LET + "1,3\n3,2\n2,1", "line 4.*out of order"),
         ("spectrum", "energy_MeV,flux_per_cm2_s_MeV\n1,2\n3,1", "--set particle="),
-        ("spectrum", "particle,energy_MeV,flux (/cm2/s/lethargy)\nn,1,2\nn,3,1", "not a known unit"),
+        ("spectrum", "particle,energy_MeV,flux (/cm2/s/octave)\nn,1,2\nn,3,1", "not a known unit"),
         ("spectrum", "particle,E_lo_MeV,E_hi_MeV,fraction\nn,1,3,1\nn,2,4,1", "inside the bin before"),
         ("fits", "device,particle,sigma_sat_cm2_per_bit,onset,width,shape\nA,ion,1e-8,-1,9,1", "only a nucleon's"),
         ("fits", "device,particle,sigma_sat,onset,width,shape\nA,ion,1e-8,1,9,1", "--unit sigma_sat=cm2/bit"),

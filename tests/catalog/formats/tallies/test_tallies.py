@@ -107,7 +107,7 @@ def test_a_track_tally_is_a_shape_until_the_source_is_given(catalog, write):
         ("reactions", EVENTS.replace("20,1,", "20,0,"), {"target": "Si28"}, "more nucleons"),
         ("reactions", EVENTS.replace("0.6,", "6,"), {}, "line 3.*no unit vector"),
         ("reactions", EVENTS.replace(",9,", ",9000,"), {}, "more energy than came in"),
-        ("reactions", gzip.compress(EVENTS.encode())[:-9], {}, "damaged gzip"),
+        ("reactions", gzip.compress(EVENTS.encode(), mtime=0)[:-9], {}, "damaged gzip"),
     ],
 )
 def test_refusals_name_the_tally_and_the_remedy(catalog, write, kind, text, settings, message):
