@@ -135,6 +135,7 @@ def write(database: Database, page: Page, path: Path, home: str | None = None) -
         "sha256": sha256_of(data),
         "runs": page.runs,
         "datasets": page.uids,
+        "verdicts": page.verdicts,
     }
     workspace = Workspace(database)
     workspace.add(ReportRecord(report=digest("report", fields)[:ID_LENGTH], **fields))

@@ -1,6 +1,6 @@
 """Numbers and rates as people read them, in reports and at the terminal."""
 
-from sercat.catalog.store.views import RATE_QUANTITIES, Figure
+from sercat.catalog.store.views import FLIP_QUANTITIES, RATE_QUANTITIES, EstimateView, Figure
 from sercat.models import units
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import RateUnit
@@ -34,17 +34,38 @@ def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
     return units.FIT_PER_MBIT if per_bit else units.FIT_PER_DEVICE
 
 
+def unit_of(counted: str, unit: RateUnit) -> str:
+    """The name of a unit, saying what is counted, where events and flipped bits stand together."""
+    _, slash, per = unit.name.partition("/")
+    return f"{unit.name} of {counted}" if unit.name.startswith("FIT") else f"{counted}{slash}{per}"
+
+
 def unit_of_rate(estimate: Figure) -> RateUnit:
-    return rate_unit(estimate.quantity != "device_rate", estimate.particle in ("heavy-ion", "proton"))
+    return rate_unit(not estimate.quantity.startswith("device_"), estimate.particle in ("heavy-ion", "proton"))
 
 
 def shown(estimate: Figure) -> tuple[Interval, str]:
     """An estimate in the unit that its field reads."""
     interval = estimate.interval
-    if estimate.quantity not in (*RATE_QUANTITIES, "source_rate", "rate_spread"):
+    if estimate.quantity not in (*RATE_QUANTITIES, *FLIP_QUANTITIES, "source_rate", "rate_spread"):
         return interval, "" if estimate.unit == "1" else estimate.unit
     unit = unit_of_rate(estimate)
-    return interval.scaled(1 / unit.per_day), unit.name
+    name = unit_of("flipped bits", unit) if estimate.quantity in FLIP_QUANTITIES else unit.name
+    if isinstance(estimate, EstimateView) and estimate.facts.flips_per_event:
+        name = unit_of("events", unit)
+    return interval.scaled(1 / unit.per_day), name
+
+
+def immunity_text(clean_to_let: float | None, first_event_let: float | None) -> str:
+    shown_clean = f"clean to LET {number(clean_to_let)}" if clean_to_let else "no LET shown clean"
+    return shown_clean + (f", events from LET {number(first_event_let)}" if first_event_let else "")
+
+
+def duration(days: float) -> str:
+    for name, length_days in (("years", 365.25), ("days", 1.0), ("hours", 1 / 24), ("minutes", 1 / 1440)):
+        if days >= 2 * length_days:
+            return f"{number(days / length_days)} {name}"
+    return f"{number(days * units.SECONDS_PER_DAY)} s"
 
 
 def value_text(interval: Interval) -> str:

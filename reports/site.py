@@ -15,7 +15,7 @@ from sercat.models.errors import InputError
 from sercat.reports import document
 from sercat.reports.document import Written
 from sercat.reports.pages import records
-from sercat.reports.pages.device import device_page
+from sercat.reports.pages.device import Heading, device_page
 from sercat.reports.pages.front_page import front_page
 from sercat.reports.pages.index import MOST_LISTED, Index, page_name
 from sercat.reports.pages.page import Page
@@ -28,7 +28,7 @@ _MOST_DEVICE_REPORTS = 300
 def _linked_page(database: Database, kind: str, name: str) -> Page:
     if kind == "study":
         return study_page(study_outcome(database, name))
-    return device_page(assess_device(database, name, Requirement()))
+    return device_page(assess_device(database, name, Requirement()), Heading(), is_stored=False)
 
 
 def _write_linked(database: Database, index: Index, folder: Path, home: str) -> list[str]:

@@ -12,7 +12,7 @@ from sercat.reports.formatting import bounds_text, number, percent, shown, value
 
 MOST_ROWS = 400  # a PDF takes a second for every 70 rows
 _FIGURE = re.compile(r"(< )?-?[0-9][0-9.,e%*-]*( to -?[0-9][0-9.,e-]*)?|upper limit|")
-_IDENTIFIER = re.compile(r"[0-9a-f]{12,16}(-[0-9]+)?")
+_IDENTIFIER = re.compile(r"v?[0-9a-f]{12,16}(-[0-9]+)?")
 
 
 @dataclass(frozen=True)

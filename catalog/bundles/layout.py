@@ -27,6 +27,7 @@ class Manifest(_Part):
     retractions: list[Row]
     version_uids: dict[str, list[str]]  # by name: all its versions at the sender, so that a correction finds its place
     runs: list[str]
+    verdicts: list[Row] = []
 
 
 class RunFile(_Part):

@@ -12,7 +12,7 @@ from sercat.catalog.kinds.labels import split_ref
 from sercat.catalog.runs.method import BEAM_ROLE
 from sercat.catalog.runs.stored_runs import StoredRun
 from sercat.catalog.store.database import Database
-from sercat.catalog.store.records import Retraction
+from sercat.catalog.store.records import Retraction, VerdictTable
 from sercat.catalog.store.runs import run_ids
 from sercat.catalog.store.versions import beams_in_use, environments_in_use
 from sercat.catalog.store.workspace import NewRun, Workspace
@@ -119,6 +119,10 @@ def merge(database: Database, path: Path) -> Merged:
         warnings = _bind_beams(workspace, bundle, places)
     workspace.new_runs = {run.record.run: _localised(run, places, labels) for run in bundle.runs}
     workspace.add(*bundle.records)
+    for verdict in bundle.verdicts:
+        label = verdict.local_environment or verdict.environment or ""
+        local = labels.get(label, verdict.local_environment)
+        workspace.add(VerdictTable(**verdict.model_dump(exclude={"local_environment"}), local_environment=local))
     workspace.new_originals = bundle.originals
     workspace.commit()
     added = [dataset.record for dataset in places.new]

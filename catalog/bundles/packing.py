@@ -25,6 +25,7 @@ from sercat.catalog.store.lineage import with_ancestors
 from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Import
 from sercat.catalog.store.runs import estimates_of
+from sercat.catalog.store.verdicts import find_verdict
 from sercat.catalog.store.versions import imports_of, load_dataset, retractions_of, uids_by_name, versions_by_uid
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import CatalogError
@@ -49,7 +50,7 @@ estimates.csv            every estimate, with its interval, unit and marks
 runs/                    each run: method, parameters, inputs (by uid), warnings and estimates
 datasets/                each dataset version as a table; its first lines give its source
 originals/               the files as they were imported
-sercat.json              the uid, labels and hash of each dataset
+sercat.json              the uid, labels and hash of each dataset, and any verdicts
 ro-crate-metadata.json   the same as an RO-Crate, with the SHA-256 of every file
 
 To recompute the numbers: sercat bundle import THIS.zip, then sercat verify.
@@ -179,7 +180,10 @@ def _contents(database: Database, wanted: list[str]) -> tuple[list[StoredRun], d
 def pack(database: Database, run_texts: Sequence[str]) -> Packed:
     database.require()
     with database.reading():
-        runs, versions = _contents(database, [require_run(database, text)[0] for text in run_texts])
+        found = {text: find_verdict(database, text) for text in run_texts}
+        verdicts = [verdict for verdict in found.values() if verdict]
+        wanted = [require_run(database, text)[0] for text, verdict in found.items() if not verdict]
+        runs, versions = _contents(database, [*wanted, *(run for verdict in verdicts for run in verdict.runs)])
         for run in runs:
             if problem := run.damage():
                 raise CatalogError(f"the run {run.record.run} cannot be bundled: {problem}")
@@ -209,6 +213,7 @@ def pack(database: Database, run_texts: Sequence[str]) -> Packed:
         version_uids=families,
         retractions=[retraction.model_dump() for retraction in retractions],
         runs=[f"runs/{run}.json" for run in run_ids],
+        verdicts=[verdict.model_dump() for verdict in verdicts],
     )
     files[MANIFEST] = _json(manifest.model_dump())
     out = io.BytesIO()

@@ -20,7 +20,7 @@ from sercat.catalog.kinds.dataset import Dataset, Version
 from sercat.catalog.kinds.labels import require_name
 from sercat.catalog.runs.stored_runs import StoredRun
 from sercat.catalog.store.database import Row
-from sercat.catalog.store.records import EstimateRecord, Import, Record, Retraction, Run, RunInput
+from sercat.catalog.store.records import EstimateRecord, Import, Record, Retraction, Run, RunInput, VerdictRecord
 from sercat.models.errors import InputError
 
 # What file managers leave in a folder.
@@ -38,6 +38,7 @@ class Bundle:
     records: list[Record]
     originals: dict[str, bytes]
     version_uids: dict[str, list[str]]
+    verdicts: list[VerdictRecord]
 
 
 def _parsed(files: dict[str, bytes], path: str) -> Any:
@@ -102,6 +103,14 @@ def _run(files: dict[str, bytes], path: str, versions: dict[str, Version]) -> St
     return run
 
 
+def _verdict(fields: Row, runs: list[StoredRun]) -> VerdictRecord:
+    record = VerdictRecord.model_validate(fields)
+    is_whole = set(record.runs_behind) <= record.runs.keys() <= {run.record.run for run in runs}
+    if record.identity() != record.verdict or not is_whole:
+        raise _Damaged(f"the verdict {shortened(record.verdict)} does not match its hash, or lacks a run")
+    return record
+
+
 def _read(data: bytes, file: str) -> Bundle:
     files = _checked_files(data, file)
     fields = _parsed(files, MANIFEST)
@@ -124,7 +133,10 @@ def _read(data: bytes, file: str) -> Bundle:
     for record, _ in imports:
         versions[record.uid].bundled |= manifest.format_version == 1 and record.path_sha256 is None
     originals = {record.file_sha256: content for record, content in imports}
-    return Bundle(tables, runs, [*(record for record, _ in imports), *retractions], originals, manifest.version_uids)
+    records: list[Record] = [*(record for record, _ in imports), *retractions]
+    return Bundle(
+        tables, runs, records, originals, manifest.version_uids, [_verdict(v, runs) for v in manifest.verdicts]
+    )
 
 
 def unpack(path: Path) -> Bundle:

@@ -76,6 +76,12 @@ class Code(StrEnum):
     THRESHOLD_ASSUMED = "threshold-assumed"
     FORM_UNTESTED = "form-untested"
 
+    OWN_LET = "own-let"
+    FROM_IONS = "from-ions"
+    FROM_IONS_LOW = "from-ions-low"
+    BOX_OFF_TABLE = "box-off-table"
+    COPIED_RUNS = "copied-runs"
+
     # Environments
     THICK_SHIELD = "thick-shield"
     THIN_SHIELD = "thin-shield"
@@ -90,6 +96,8 @@ class Code(StrEnum):
     # Rates
     NO_INTERVAL = "no-interval"
     ONE_VOLUME = "one-volume"
+    DEVICE_EFFECT_PER_BIT = "device-effect-per-bit"
+    PEAK_NOT_COVERED = "peak-not-covered"
     DEEP_BOX = "deep-box"
     OWN_BOX = "own-box"
     OWN_BOX_REPLACED = "own-box-replaced"

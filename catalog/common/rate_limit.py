@@ -25,5 +25,9 @@ class Limit:
         except InputError as error:
             raise InputError(f"--limit: {error}") from None
 
+    @property
+    def per_day(self) -> float:
+        return self.value * self.unit.per_day
+
     def __str__(self) -> str:
         return f"{self.value:g} {self.unit.name}"

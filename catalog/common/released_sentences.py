@@ -12,6 +12,8 @@ SENTENCES = {
     ),
     "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside,"
     " and upsets by low-energy protons are not in the rate": Code.DIRECT_IONISATION,
+    "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside here,"
+    " and the method low-energy-protons rates them": Code.DIRECT_IONISATION,
     "this orbit is inside the radiation belts, but trapped protons are left out, and they often give most of the rate."
     " Install the extra aep8 (pip install aep8), and compute the spectra again": Code.NO_TRAPPED_PROTONS,
     "the spectrum is that outside the spacecraft, with no shielding": Code.UNSHIELDED,

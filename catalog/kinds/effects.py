@@ -1,9 +1,13 @@
-"""The single-event effects, as people spell them."""
+"""The single-event effects: their nature, and how people spell them."""
 
 import re
 from functools import lru_cache
 
 UPSET = "SEU"
+LATCH_UP = "SEL"
+DESTRUCTIVE = (LATCH_UP, "SEB", "SEGR")
+# These belong to the device, whatever its bits. Upsets, and effects of the user's own naming, belong to bits.
+OF_DEVICE = (*DESTRUCTIVE, "SEFI", "SET", "SDC", "DUE")
 _SPELLINGS = {
     "SEL": "sels?|u?latch ?ups?|latch(?:es)?",
     "SEB": "sebs?|burn ?outs?",

@@ -1,59 +1,85 @@
 """The verdicts on some devices, with the evidence behind them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from sercat.catalog.common.hashing import canonical_json
 from sercat.catalog.common.wording import listed, suggestion
-from sercat.catalog.kinds.measured.beam_runs import beam_run_groups
+from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.qualification.judging import judge
+from sercat.catalog.qualification.loose_ends import LooseEnd, loose_ends, unrated_subjects
 from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.tested import what_was_tested
 from sercat.catalog.qualification.verdict import Status, Verdict
 from sercat.catalog.review.evidence import Evidence, gather
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.overview import device_entries, newest_imports_of_device
+from sercat.catalog.store.records import Standing
 from sercat.catalog.store.runs import input_views, rates_of, run_views, runs_of_device
 from sercat.models.errors import InputError
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """`unrated` are the devices and conditions that were tested, and that no rate rests on."""
+    """`runs` are those that were considered, and `unrated` the groups of beam runs that no rate rests on."""
 
     devices: Sequence[str]
     requirement: Requirement
+    runs: Sequence[str]
     evidence: Evidence
     verdicts: list[Verdict]
-    unrated: list[str]
+    unrated: list[Subject]
+    loose_ends: list[LooseEnd]
+
+    @property
+    def unjudged_devices(self) -> list[str]:
+        """Those for which the limits, or the immunity, found nothing to judge."""
+        judged = {(v.subject.device, v.immunity is not None) for v in self.verdicts if v.status}
+        asked = {False: self.requirement.limit, True: self.requirement.immune_to_let}
+        return [
+            d for d in self.devices if any(is_asked and (d, kind) not in judged for kind, is_asked in asked.items())
+        ]
 
     @property
     def status(self) -> Status | None:
-        """Runs without a rate make a pass partial, and a device without any rules it out."""
-        if self.requirement.limit is None:
+        if not self.requirement.is_stated:
             return None
         statuses = {verdict.status for verdict in self.verdicts}
         if "fail" in statuses:
             return "fail"
-        if "not assessed" in statuses or set(self.devices) - {verdict.subject.device for verdict in self.verdicts}:
+        if "not assessed" in statuses or self.unjudged_devices:
             return "not assessed"
-        return "pass" if statuses == {"pass"} and not self.unrated else "partial pass"
+        return "partial pass" if "partial pass" in statuses or not all(e.waived for e in self.loose_ends) else "pass"
 
-
-def _unrated(evidence: Evidence) -> list[str]:
-    rated = {rate.subject for rate in evidence.rates}
-    rated |= {replace(rate.subject, particle="proton") for rate in evidence.rates if rate.facts.stand_in}
-    tested = (runs.subject for dataset in evidence.of_kind("counts") for runs in beam_run_groups(dataset))
-    return list(dict.fromkeys(f"[{s}]" for s in tested if evidence.concerns(s.device) and s not in rated))
+    @property
+    def warnings(self) -> list[str]:
+        used = {gap.waived for verdict in self.verdicts for gap in verdict.gaps} | {e.waived for e in self.loose_ends}
+        return [f'the waiver of "{w.name}" closes no gap' for w in self.requirement.waivers if w.reason not in used]
 
 
 def assess(
-    database: Database, devices: Sequence[str], runs: Sequence[str], requirement: Requirement, uids: Sequence[str] = ()
+    database: Database,
+    devices: Sequence[str],
+    runs: Sequence[str],
+    requirement: Requirement,
+    uids: Sequence[str] = (),
+    standing: Mapping[str, Standing] | None = None,
 ) -> Assessment:
-    """`uids` are versions to account for though no run reads them."""
+    """`uids` are versions to account for though no run reads them. `standing` takes the runs as they once stood."""
     with database.reading():
         evidence, rates = gather(database, runs, uids, devices), rates_of(database, runs, devices)
-    return Assessment(devices, requirement, evidence, judge(rates, requirement), _unrated(evidence))
+    considered = set(runs)
+    estimates = [estimate for estimate in evidence.estimates if estimate.run in considered]
+    if standing is not None:
+        rates = [replace(rate, **standing[rate.run]) for rate in rates]
+        estimates = [replace(estimate, **standing[estimate.run]) for estimate in estimates]
+    tested = what_was_tested(evidence, estimates)
+    verdicts = judge(devices, rates, tested, requirement)
+    unrated = unrated_subjects(evidence, tested, verdicts)
+    return Assessment(
+        devices, requirement, runs, evidence, verdicts, unrated, loose_ends(tested, verdicts, unrated, requirement)
+    )
 
 
 def _current_runs(database: Database, device: str) -> list[str]:

@@ -1,24 +1,31 @@
 """From beam runs and spectra to every rate that the data allow."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sercat.catalog.common.wording import listed
-from sercat.catalog.intake.references import find_companion, resolve
+from sercat.catalog.intake.references import resolve
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.effects import OF_DEVICE
 from sercat.catalog.kinds.measured import spectra
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
-from sercat.catalog.kinds.measured.beams import is_thermal
-from sercat.catalog.kinds.measured.curves import curves_of
+from sercat.catalog.kinds.measured.beams import in_low_energy_peak, is_thermal, without_low_energy_peak
+from sercat.catalog.kinds.measured.curves import Curve, curves_of
+from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2, bears_on_a_threshold
+from sercat.catalog.methods.rates.low_energy_protons import has_low_energy_runs
 from sercat.catalog.methods.rates.upper_bound import has_nothing_to_fit
 from sercat.catalog.methods.transport.neutron_response import ENERGY_GRID_MEV
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.settings import Settings
+from sercat.catalog.qualification.sites import require_rates_from, thermal_fluxes, with_companions
 from sercat.catalog.runs import running
 from sercat.catalog.runs.configuring import configure
+from sercat.catalog.runs.registry import method_named
 from sercat.catalog.runs.running import Outcome
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
@@ -26,19 +33,44 @@ from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_FAST_MEV
 from sercat.models.space.irpp import Volume
 from sercat.models.statistics.weibull_fit import MIN_POINTS
 
+_SLOWEST_FAST_PROTON_MEV = 5.0
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a method, or with None a whole spectrum, gave nothing."""
+
+    method: str | None
+    why: str
+
+    def __str__(self) -> str:
+        return f"{self.method}: {self.why}" if self.method else self.why
+
+
+def _fast_part(group: BeamRuns) -> BeamRuns:
+    """The runs that show what reactions do."""
+    is_slow_proton = (group.x <= _SLOWEST_FAST_PROTON_MEV) & has_low_energy_runs(group)
+    return group.keep(~is_thermal(group) & ~in_low_energy_peak(group) & ~is_slow_proton, "")
+
 
 @dataclass
 class Rating:
     workspace: Workspace
     counts: Dataset
     settings: Settings
+    requirement: Requirement
     runs: list[str] = field(default_factory=list)
-    refusals: list[str] = field(default_factory=list)
+    refusals: list[Refusal] = field(default_factory=list)
     attempted: set[str] = field(default_factory=set)
     responses: set[str] = field(default_factory=set)  # the runs that made one
 
     def __post_init__(self) -> None:
         self.groups: list[BeamRuns] = beam_run_groups(self.counts, self.settings.device)
+        lacks_bits = any(
+            not group.bits and group.per_bit == (group.subject.effect in OF_DEVICE) for group in self.groups
+        )
+        self.assumed_bits = self.requirement.bits if lacks_bits else None
+        self.fitted: dict[str, Dataset] = {}  # by method
         for kind in ("structure", "response"):
             if ref := getattr(self.settings, kind):  # a mistake in it stops everything, before any work
                 resolve(self.workspace, ref, kind)
@@ -50,31 +82,52 @@ class Rating:
     def _attempt(self, method: str, **options: Any) -> Outcome | None:
         """Bad options stop everything; data that one method cannot take only rule out that method."""
         if "counts" in options:
-            options |= {"device": self.settings.device, "confidence": self.settings.confidence}
-            if method != "cross-sections":
-                options["fluence_error_percent"] = self.settings.fluence_error_percent
+            shared = {name: getattr(self.settings, name) for name in ("device", "confidence", "fluence_error_percent")}
+            shared["bits"] = self.assumed_bits
+            options |= {name: value for name, value in shared.items() if name in method_named(method).model_fields}
         self.attempted.add(method)
         configured = configure(self.workspace, method, options)
         try:
             outcome = running.execute(self.workspace, configured)
         except InputError as error:
-            self.refusals += [f"{method}: {line}" for line in str(error).splitlines()]
+            self.refusals += [Refusal(method, line) for line in str(error).splitlines()]
             return None
         self.runs.append(outcome.run)
         return outcome
 
-    def _rate_heavy_ions(self, fits: Dataset | None, spectrum: Dataset) -> list[Outcome | None]:
-        curves = [curve for curve in curves_of(fits) if curve.subject.particle == "heavy-ion"] if fits else []
-        options = {"fits": fits, "spectrum": spectrum, "funnel_um": self.settings.funnel_um}
-        outcomes = []
-        if curves and self.settings.depth_um:
-            outcomes.append(self._attempt("irpp", **options, depth_um=self.settings.depth_um))
-        elif curves:
-            if any(min(Volume().face_um(curve.weibull.sigma_sat_cm2)) < Volume().depth_um for curve in curves):
-                outcomes.append(self._attempt("irpp", **options))
-            # Made for a wide cell too, so that it is there to rerun if corrected data make the cell narrow.
-            outcomes.append(self._attempt("irpp", **options, depth_at_most_width=True))
-        return outcomes
+    @cached_property
+    def _ion_curves(self) -> list[Curve]:
+        fits = self.fitted.get("weibull-fit")
+        return [curve for curve in curves_of(fits) if curve.subject.particle == "heavy-ion"] if fits else []
+
+    def _boxes(self) -> list[dict[str, Any]]:
+        """The options of each box to try."""
+        if not self._ion_curves:
+            return []
+        settings = self.settings
+        options = {"fits": self.fitted["weibull-fit"], "funnel_um": settings.funnel_um, "volumes": settings.volumes}
+        if settings.depth_um:
+            return [options | {"depth_um": settings.depth_um}]
+        curves = (curve.of_one_in(1 if curve.per_bit else settings.volumes) for curve in self._ion_curves)
+        is_narrow = any(min(Volume().face_um(curve.weibull.sigma_sat_cm2)) < Volume().depth_um for curve in curves)
+        # The cube is made for a wide cell too, so that it is there to rerun if corrected data make the cell narrow.
+        return [*([options] if is_narrow else []), options | {"depth_at_most_width": True}]
+
+    def _rate_heavy_ions(self, spectrum: Dataset) -> list[Outcome | None]:
+        boxes = self._boxes()
+        return [self._attempt("irpp", spectrum=spectrum, scan_depth=box is boxes[-1], **box) for box in boxes]
+
+    @cached_property
+    def _curves_from_ions(self) -> list[Dataset]:
+        made = (self._attempt("protons-from-ions", **box) for box in self._boxes())
+        return [outcome.outputs["fits"] for outcome in made if outcome]
+
+    def _rate_from_ions(self, groups: list[BeamRuns], spectrum: Dataset) -> list[Outcome | None]:
+        """Only if some device or effect has no runs with these nucleons."""
+        measured = {(group.subject.device, group.subject.effect) for group in groups if _fast_part(group).rows.size}
+        if all((curve.subject.device, curve.subject.effect) in measured for curve in self._ion_curves):
+            return []
+        return [self._attempt("fold", fits=fits, spectrum=spectrum) for fits in self._curves_from_ions]
 
     def _rate_by_response(self, groups: list[BeamRuns], spectrum: Dataset) -> list[Outcome | None]:
         """A structure is simulated from each side that was tested, at the usual energies and those of the beams."""
@@ -97,7 +150,7 @@ class Rating:
                 outcomes.append(self._attempt("one-shot", response=made.outputs["response"], side=side, **options))
         return outcomes
 
-    def _rate_nucleons(self, fitted: list[Dataset], spectrum: Dataset) -> list[Outcome | None]:
+    def _rate_nucleons(self, spectrum: Dataset) -> list[Outcome | None]:
         particle = spectra.particle_of(spectrum)
         stand_in = self.settings.protons_as_neutrons and particle == "neutron"
         particles = {particle, "proton"} if stand_in else {particle}
@@ -105,14 +158,18 @@ class Rating:
         options = {"spectrum": spectrum, "protons_as_neutrons": stand_in}
         outcomes = [
             self._attempt("fold", fits=fits, **options)
-            for fits in fitted
+            for fits in self.fitted.values()
             if any(curve.subject.particle in particles for curve in curves_of(fits))
         ]
         if any(group.is_broad.any() or group.subject.particle != particle for group in groups):
             outcomes.append(self._attempt("fold", counts=self.counts, **options))
         if own := [group for group in groups if group.subject.particle == particle]:
             outcomes += self._rate_by_response(own, spectrum)
-        return [*outcomes, self._attempt("step", counts=self.counts, **options)] if groups else []
+        if groups:
+            outcomes.append(self._attempt("step", counts=self.counts, **options))
+        if particle == "proton" and any(map(has_low_energy_runs, groups)):
+            outcomes.append(self._attempt("low-energy-protons", counts=self.counts, spectrum=spectrum))
+        return outcomes + self._rate_from_ions(groups, spectrum)
 
     def _fit(self) -> dict[str, Dataset]:
         """By method. Bendel's curve is for protons at too few energies for Weibull's, but at more than one."""
@@ -121,79 +178,74 @@ class Rating:
         outcomes = {}
         if fast:
             outcomes["weibull-fit"] = self._attempt("weibull-fit", counts=self.counts)
-        protons = [runs for runs in fast if runs.subject.particle == "proton"]
+        protons = [without_low_energy_peak(runs)[0] for runs in fast if runs.subject.particle == "proton"]
         if any(runs.points_with_events > 1 and np.unique(runs.x).size < MIN_POINTS for runs in protons):
             outcomes["bendel-fit"] = self._attempt("bendel-fit", counts=self.counts, free_parameters=2)
         return {method: outcome.outputs["fits"] for method, outcome in outcomes.items() if outcome}
 
-    def _rate_in(self, spectrum: Dataset, fitted: dict[str, Dataset]) -> None:
+    def _rate_in(self, spectrum: Dataset, is_asked_for: bool) -> None:
         particle, tested = spectra.particle_of(spectrum), sorted({str(group.subject.particle) for group in self.groups})
-        if particle == "heavy-ion":
-            outcomes = self._rate_heavy_ions(fitted.get("weibull-fit"), spectrum)
-        else:
-            outcomes = self._rate_nucleons(list(fitted.values()), spectrum)
+        outcomes = self._rate_heavy_ions(spectrum) if particle == "heavy-ion" else self._rate_nucleons(spectrum)
         if any(group.subject.particle == particle and has_nothing_to_fit(group) for group in self.groups):
-            sizes = {
-                "funnel_um": self.settings.funnel_um,
-                "depth_um": self.settings.depth_um,
-                "area_cm2": self.settings.area_cm2,
-            }
+            assumed = {name: getattr(self.settings, name) for name in ("funnel_um", "depth_um", "least_let")}
+            assumed["area_cm2"] = self.requirement.area_cm2
             outcomes.append(
-                self._attempt("upper-bound", counts=self.counts, spectrum=spectrum, unfitted_only=True, **sizes)
+                self._attempt("upper-bound", counts=self.counts, spectrum=spectrum, unfitted_only=True, **assumed)
             )
-        if not any(outcomes):
+        if is_asked_for and not any(outcomes):
             cause = (
                 "no method could rate them" if particle in tested else f"the runs are with {listed(tested)} particles"
             )
-            self.refusals.append(f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}")
+            self.refusals.append(Refusal(None, f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}"))
 
-    def with_companions(self, given: Sequence[Dataset], one_environment: bool) -> list[Dataset]:
-        """A computed LET spectrum brings its protons, if there are proton runs and its environment has none."""
-        covered = {s.record.local_environment for s in given if spectra.particle_of(s) == "proton"}
-        if not any(group.subject.particle == "proton" for group in self.groups) or (covered and one_environment):
-            return list(given)
-        found = (find_companion(self.workspace, s) for s in given if s.record.local_environment not in covered)
-        return [*given, *filter(None, found)]
-
-    def _rate_stated_fluxes(self, environments: dict[str, bool]) -> None:
-        """`environments` tells for each label whether it is on the ground."""
-        fluxes = {"alpha": self.settings.alpha_flux_per_cm2_h, "neutron": self.settings.thermal_flux_per_cm2_h}
-        for particle, flux in fluxes.items():
-            for environment, on_ground in environments.items():
-                if flux is not None and (on_ground or particle == "alpha"):
-                    self._attempt(
-                        "flux-rate", counts=self.counts, particle=particle, flux_per_cm2_h=flux, environment=environment
-                    )
-
-    def rate(self, given: Sequence[Dataset], requirement: Requirement) -> None:
-        for spectrum in given:
-            if spectra.is_shape_only(spectrum):
-                spectra.energy_spectrum(spectrum)  # refuses it
-            if spectra.is_fluence(spectrum):
-                raise InputError(f"{spectrum.name} is the fluence of one event, and gives no rate: use fold or mission")
-        limit = requirement.limit
-        for group in self.groups:
-            sizes = {
-                other.bits for other in self.groups if other.subject.device == group.subject.device and other.per_bit
-            }
-            if limit and not limit.unit.per_bit and len(sizes) > 1 and not requirement.bits:
-                raise InputError(
-                    f"--limit is per device, and {group.subject.device} was tested with different bits: give --bits"
+    def _rate_stated_fluxes(self, environments: Sequence[Dataset]) -> None:
+        """Alphas come from the package, so their flux is the same in every environment."""
+        thermal, warnings = thermal_fluxes(self.settings.thermal_fluxes(), environments, self.requirement.environment)
+        self.workspace.warnings += warnings
+        labels = (str(spectrum.record.local_environment) for spectrum in environments)
+        alpha = dict.fromkeys(labels, flux) if (flux := self.settings.alpha_flux_per_cm2_h) else {}
+        for particle, fluxes in (("alpha", alpha), ("neutron", thermal)):
+            for environment, flux in fluxes.items():
+                self._attempt(
+                    "flux-rate", counts=self.counts, particle=particle, flux_per_cm2_h=flux, environment=environment
                 )
-            if limit and limit.unit.per_bit != group.per_bit and not (group.bits or requirement.bits):
+
+    def _require_bits(self) -> None:
+        """Before any work, where a limit and the runs are not both for a bit or both for a device."""
+        sizes = defaultdict(set)
+        for group in self.groups:
+            if self.requirement.bits or not (limit := self.requirement.limit_for(group.subject.effect)):
+                continue
+            if limit.unit.per_bit != group.per_bit and not group.bits:
                 raise InputError(
                     f"--limit is per {'bit' if limit.unit.per_bit else 'device'}, but the runs of {group} are not,"
                     " and state no bits: give --bits"
                 )
+            if group.per_bit and not limit.unit.per_bit:
+                sizes[group.subject.device].add(group.bits)
+        if mixed := [str(device) for device, own in sizes.items() if len(own) > 1]:
+            raise InputError(f"--limit is per device, and {listed(mixed)} was tested with different bits: give --bits")
+
+    def _find_thresholds(self) -> None:
+        if any(map(bears_on_a_threshold, self.groups)):
+            for fluence_per_cm2 in sorted({USUAL_FLUENCE_PER_CM2, self.requirement.clean_fluence_per_cm2}):
+                self._attempt("let-threshold", counts=self.counts, fluence_per_cm2=fluence_per_cm2)
+
+    def rate(self, given: Sequence[Dataset]) -> list[Dataset]:
+        """Gives the spectra that it took: those given, and the protons that they brought."""
+        require_rates_from(given)
+        self._require_bits()
         self._attempt("cross-sections", counts=self.counts)
-        fitted = self._fit()
+        self.fitted = self._fit()
+        self._find_thresholds()
         before = len(self.runs)
-        for spectrum in given:
-            self._rate_in(spectrum, fitted)
-        self._rate_stated_fluxes({str(s.record.local_environment): spectra.particle_of(s) == "neutron" for s in given})
+        environments = with_companions(self.workspace, given, self.requirement.environment is not None)
+        for place, spectrum in enumerate(environments):
+            self._rate_in(spectrum, is_asked_for=place < len(given))
+        self._rate_stated_fluxes(environments)
         if (self.settings.structure or self.settings.response) and "one-shot" not in self.attempted:
-            self.refusals.append("one-shot was not run: it needs neutron runs and a neutron spectrum")
-        if self.responses.issuperset(self.runs[before:]):
-            raise InputError(
-                "\n".join([f"no method gives a rate for {self.counts.name} in these spectra:", *self.refusals])
-            )
+            self.refusals.append(Refusal(None, "one-shot was not run: it needs neutron runs and a neutron spectrum"))
+        if self.responses.issuperset(self.runs[before:]) and not self.requirement.immune_to_let:
+            lines = [f"no method gives a rate for {self.counts.name} in these spectra:", *map(str, self.refusals)]
+            raise InputError("\n".join(lines))
+        return environments

@@ -1,27 +1,95 @@
 """What a part is asked to meet."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 from sercat.catalog.common.rate_limit import Limit
+from sercat.catalog.kinds.effects import OF_DEVICE, UPSET, usual_name
+from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2
+from sercat.catalog.qualification.waivers import Waiver
+from sercat.catalog.runs.method import option_name
 from sercat.models.errors import InputError
+
+
+def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given or ())
+
+
+def _effect_and_limit(text: str) -> tuple[str | None, Limit]:
+    named, _, rate = text.rpartition(":")
+    effect, limit = usual_name(named.strip().upper()) or None, Limit.parse(rate)
+    if effect in OF_DEVICE and limit.unit.per_bit:
+        raise InputError(f'--limit "{text}": {effect} belongs to the whole device. Give a unit such as /day or FIT')
+    return effect, limit
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """How to judge rates. `environment` puts all spectra into one; `add_spectra` sums those of one particle.
+    """How to judge rates, in the user's own words, so that a stored verdict can be judged again.
 
+    `environment` puts all spectra into one, and `add_spectra` sums those of one particle.
     `newest_data` lets no rate on a superseded version pass. It is off where the user has named the versions.
     """
 
-    limit: Limit | None = None
+    limit: Sequence[str] = ()
+    immune_to_let: float | None = None
+    immune_fluence_per_cm2: float | None = None
+    waive: Sequence[str] = ()
     bits: int | None = None
     environment: str | None = None
+    area_cm2: float | None = None
     add_spectra: bool = False
     newest_data: bool = False
 
     @classmethod
-    def of(cls, limit: str | None, bits: int | None, environment: str | None = None, add_spectra: bool = False) -> Self:
-        if bits is not None and bits < 1:
-            raise InputError(f"--bits {bits}: a device has at least one bit")
-        return cls(None if limit is None else Limit.parse(limit), bits, environment, add_spectra)
+    def taken_from(cls, options: dict[str, Any], limit: str | Sequence[str] | None, **others: Any) -> Self:
+        """It removes its own from the options."""
+        own = {name: options.pop(name, None) for name in ("immune_to_let", "immune_fluence_per_cm2", "area_cm2")}
+        return cls(limit=_texts(limit), waive=_texts(options.pop("waive", None)), **own, **others)
+
+    def __post_init__(self) -> None:
+        if self.bits is not None and self.bits < 1:
+            raise InputError(f"--bits {self.bits}: a device has at least one bit")
+        for name in ("immune_to_let", "immune_fluence_per_cm2", "area_cm2"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise InputError(f"{option_name(name)} {value}: should be greater than 0")
+        if self.immune_fluence_per_cm2 and not self.immune_to_let:
+            raise InputError("--immune-fluence-per-cm2 is the fluence behind --immune-to-let: give that too")
+        if len(self.limits) < len(self.limit):
+            raise InputError('--limit is given twice for the same effects. Name an effect, as in "SEL: 1e-5 /day"')
+        if self.waivers and not self.is_stated:
+            raise InputError("--waive closes a gap in a verdict: give --limit too")
+
+    @cached_property
+    def limits(self) -> dict[str | None, Limit]:
+        """By effect. The key None has that for all others."""
+        return dict(map(_effect_and_limit, self.limit))
+
+    @cached_property
+    def waivers(self) -> list[Waiver]:
+        return [Waiver.parse(text) for text in self.waive]
+
+    @property
+    def is_stated(self) -> bool:
+        return bool(self.limit or self.immune_to_let)
+
+    @property
+    def clean_fluence_per_cm2(self) -> float:
+        return self.immune_fluence_per_cm2 or USUAL_FLUENCE_PER_CM2
+
+    def limit_for(self, effect: str | None) -> Limit | None:
+        """A limit for a bit says nothing of an effect of the whole device."""
+        limit = self.limits.get((effect or UPSET).upper()) or self.limits.get(None)
+        return None if limit and limit.unit.per_bit and effect in OF_DEVICE else limit
+
+    def waiver_for(self, effect: str | None, mechanism: str | None = None, gap_name: str = "") -> Waiver | None:
+        return next((w for w in self.waivers if w.covers(effect or UPSET, mechanism, gap_name)), None)
+
+    def __str__(self) -> str:
+        asked = [f"{limit} for {effect}" if effect else str(limit) for effect, limit in self.limits.items()]
+        if self.immune_to_let:
+            asked.insert(0, f"no destructive event up to LET {self.immune_to_let:g}")
+        return "; ".join(asked)

@@ -1,4 +1,4 @@
-"""The tree of runs and dataset versions behind a run or an estimate."""
+"""The tree of runs and dataset versions behind a run, an estimate or a verdict."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,9 @@ from sercat.catalog.common.marks import marks_where, merged_marks
 from sercat.catalog.runs.stored_runs import require_run
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import RowsBehind, rows_behind
+from sercat.catalog.store.records import VerdictRecord
 from sercat.catalog.store.runs import comparisons_of, estimates_of, input_records, run_views
+from sercat.catalog.store.verdicts import brief_verdict, find_verdict
 from sercat.catalog.store.versions import dataset_views, lines_set_aside
 from sercat.catalog.store.views import DatasetView, EstimateView
 from sercat.models.errors import InputError
@@ -114,9 +116,34 @@ def _audited_run(database: Database, run: str, behind: list[RowsBehind]) -> Audi
     )
 
 
-def audit(database: Database, run_or_estimate: str) -> Audit:
+@dataclass(frozen=True)
+class VerdictAudit:
+    """`runs` has a tree for each run that the verdict rests on, with the rows behind its own estimates."""
+
+    record: VerdictRecord
+    stale: bool
+    replaced_by: str | None
+    marks: list[str]
+    estimates: list[EstimateView]
+    runs: list[AuditedRun]
+    warnings: list[str]
+
+
+def _audit_verdict(database: Database, record: VerdictRecord) -> VerdictAudit:
+    ids, brief = {*record.estimates, *record.thresholds}, brief_verdict(database, record.verdict)
+    estimates = [e for e in estimates_of(database, record.runs_behind, [record.device]) if e.estimate in ids]
+    behind = rows_behind(database, list(ids))
+    trees = [_audited_run(database, run, [rows for rows in behind if rows.run == run]) for run in record.runs_behind]
+    warnings = list(dict.fromkeys(warning for estimate in estimates for warning in estimate.warnings))
+    marks = merged_marks(*(estimate.marks for estimate in estimates))
+    return VerdictAudit(record, brief.stale, brief.replaced_by, marks, estimates, trees, warnings)
+
+
+def audit(database: Database, run_or_estimate: str) -> Audit | VerdictAudit:
     database.require()
     with database.reading():
+        if verdict := find_verdict(database, run_or_estimate):
+            return _audit_verdict(database, verdict)
         run, number = require_run(database, run_or_estimate)
         estimates = [estimate for estimate in estimates_of(database, [run]) if number in (None, estimate.number)]
         if number is not None and not estimates:

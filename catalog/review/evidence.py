@@ -47,7 +47,7 @@ class Evidence:
     tables: dict[str, Dataset]
     devices: Sequence[str] | None
 
-    @property
+    @cached_property
     def marks(self) -> list[str]:
         things: list[RunView | DatasetView | Figure] = [*self.runs, *self.versions.values()]
         things += [*self.comparisons, *self.estimates]
@@ -117,9 +117,9 @@ def gather(
         set_aside = [rows for rows in rows_behind(database, [e.estimate for e in estimates]) if rows.reason]
         uids = [*uids, *(comparison.uid for comparison in comparisons)]
         uids += [uid for run in runs for uid in (*(link.uid for link in run.inputs), *run.outputs)]
-        return Evidence(
-            runs, _cited(database, uids), estimates, comparisons, set_aside, _tables(database, uids), devices
-        )
+        joined = {link.uid for run in runs if "counts" in method_named(run.method).yields for link in run.inputs}
+        tables = _tables(database, [uid for uid in uids if uid not in joined])  # their rows are shown once, as joined
+        return Evidence(runs, _cited(database, uids), estimates, comparisons, set_aside, tables, devices)
 
 
 def evidence_of_run(database: Database, run_text: str) -> tuple[LinkedRun, Evidence]:

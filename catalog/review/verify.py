@@ -1,5 +1,6 @@
 """Recompute runs from their stored inputs, and check stored content against its hashes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -14,7 +15,7 @@ from sercat.catalog.kinds.dataset import Dataset, Version
 from sercat.catalog.kinds.table import Table, is_text
 from sercat.catalog.runs.computing import Computed, compute
 from sercat.catalog.runs.identity import EXTRAS_KEY, packages_of
-from sercat.catalog.runs.stored_runs import StoredRun, require_run, stored_runs
+from sercat.catalog.runs.stored_runs import StoredRun, stored_runs
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import with_ancestors
 from sercat.catalog.store.originals import load_original
@@ -149,14 +150,15 @@ def _recompute(run: StoredRun, contents: _Contents) -> CheckedRun:
     return checked(DIFFERENT, "; ".join([f"{size} with the same code", *moved]))
 
 
-def verify(database: Database, run_text: str | None) -> Verification:
+def verify(database: Database, only: Sequence[str] | None) -> Verification:
+    """Of these runs and all behind them, or of everything."""
     database.require()
     contents = _Contents()
     with database.reading():
-        if run_text is None:
+        if only is None:
             wanted, uids = run_ids(database), [view.uid for view in all_dataset_views(database)]
         else:
-            wanted, uids = with_ancestors(database, [require_run(database, run_text)[0]]), []
+            wanted, uids = with_ancestors(database, only), []
         runs = stored_runs(database, wanted)
         uids += [uid for run in runs for uid in run.uids]
         versions = versions_by_uid(database, uids)

@@ -16,7 +16,7 @@ from sercat.catalog.runs.identity import new_record
 from sercat.catalog.runs.method import Method
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import retracted_behind
-from sercat.catalog.store.runs import estimates_of, run_views
+from sercat.catalog.store.runs import estimates_of, run_records, run_views
 from sercat.catalog.store.views import EstimateView
 from sercat.catalog.store.workspace import NewRun, Workspace, require_kind
 from sercat.models.errors import InputError
@@ -130,14 +130,21 @@ def run(workspace: Workspace, method: str, options: Mapping[str, Any], name: str
     return execute(workspace, configure(workspace, method, options), name)
 
 
-def warnings_of(database: Database, runs: Sequence[str]) -> list[str]:
-    """Those that the runs gave, and any retraction or correction since."""
+def notices_of(database: Database, runs: Sequence[str]) -> list[str]:
+    """Any retraction or correction since these runs were made."""
     with database.reading():
         retracted, records = retracted_behind(database, runs), run_views(database, runs)
     notices = [f"this rests on {ref}, which is retracted: {why}" for ref, why in retracted.items()]
     if any(record.outdated for record in records):
         notices.append("this rests on a run whose method was corrected since: run `sercat rerun`, and then this again")
-    return list(dict.fromkeys([*notices, *(warning for record in records for warning in record.warnings)]))
+    return notices
+
+
+def warnings_of(database: Database, runs: Sequence[str]) -> list[str]:
+    """Those that the runs gave, after any notices."""
+    with database.reading():
+        given = [warning for record in run_records(database, runs) for warning in record.warnings]
+        return list(dict.fromkeys([*notices_of(database, runs), *given]))
 
 
 def run_and_store(database: Database, method: str, options: Mapping[str, Any], name: str | None) -> Finished:

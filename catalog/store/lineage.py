@@ -6,6 +6,7 @@ from datetime import datetime
 
 from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.store.database import AMONG, Database, among
+from sercat.catalog.store.verdicts import BriefVerdict, brief_verdict, verdicts_resting_on
 
 # A row that any of a run's estimates used counts as used.
 _ROWS_BEHIND = f"""
@@ -96,6 +97,7 @@ class Impact:
     datasets: list[RestingDataset]
     studies: list[RestingStudy]
     reports: list[RestingReport]
+    verdicts: list[BriefVerdict]
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,8 @@ def retracted_behind(database: Database, runs: Sequence[str]) -> dict[str, str]:
     return {f"{row['dataset']}@{row['version']}": row["why"] for row in database.query(query, among(runs))}
 
 
-def impact_of(database: Database, version: Version) -> Impact:
+def impact_of(database: Database, version: Version, row: int | None = None) -> Impact:
+    """A row narrows the verdicts to those that used it."""
     with database.reading():
         return Impact(
             version.ref,
@@ -134,7 +137,16 @@ def impact_of(database: Database, version: Version) -> Impact:
             database.records(RestingDataset, _RESTING_DATASETS, version.uid),
             database.records(RestingStudy, _RESTING_STUDIES, version.uid),
             database.records(RestingReport, _RESTING_REPORTS, version.uid),
+            verdicts_resting_on(database, version, row),
         )
+
+
+def impact_of_verdict(database: Database, verdict: str) -> Impact:
+    """Only reports rest on a verdict."""
+    query = _RESTING_REPORTS.replace("datasets::", "verdicts::")
+    return Impact(
+        verdict, [], [], [], database.records(RestingReport, query, verdict), [brief_verdict(database, verdict)]
+    )
 
 
 def stale_runs(database: Database, include_replaced: bool = False) -> list[StaleRun]:

@@ -10,8 +10,10 @@ from sqlmodel._compat import SQLModelConfig
 from typing_extensions import TypedDict
 
 from sercat.catalog.common.clock import now
+from sercat.catalog.common.hashing import ID_LENGTH, digest
 from sercat.catalog.common.revisions import FIRST_REVISION
 from sercat.catalog.kinds.dataset import Version
+from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.subject import Subject
 
 
@@ -197,3 +199,77 @@ class ReportRecord(Record, table=True):
     runs: list[str] = _json()
     datasets: list[str] = _json()
     written_at: datetime = _time()
+    verdicts: list[str] = _added_json()
+
+
+class Standing(TypedDict):
+    """How a run stood when a verdict was given."""
+
+    stale: bool
+    retracted: bool
+    outdated: bool
+
+
+class VerdictRecord(SQLModel):
+    """`runs` are all that were considered, and with `requirement` they give the verdict again."""
+
+    model_config = SQLModelConfig(frozen=True)
+
+    verdict: str = Field(primary_key=True)
+    device: str
+    effect: str | None = None
+    vdd_V: float | None = _double()
+    temperature_C: float | None = _double()
+    side: str | None = None
+    lot: str | None = None
+    other_conditions: str | None = None
+    environment: str | None = None
+    value: float | None = _double()
+    lower: float | None = _double()
+    upper: float | None = _double()
+    unit: str | None = None
+    methods: list[str] = _json()
+    estimates: list[str] = _json()
+    thresholds: list[str] = _json()
+    included: list[str] = _json()
+    not_assessed: list[str] = _json()
+    gaps: list[dict[str, Any]] = _json()
+    in_orbit: bool
+    limit: str | None = None
+    margin: float | None = _double()
+    status: str | None = None
+    notes: list[str] = _json()
+    bits: int | None = Field(default=None, sa_type=BigInteger)
+    flipped_bits: float | None = _double()
+    immune_to_let: float | None = _double()
+    clean_to_let: float | None = _double()
+    first_event_let: float | None = _double()
+    requirement: dict[str, Any] = _json()
+    runs: dict[str, Standing] = _json()
+    local_environment: str | None = None
+    judged_at: datetime = _time()
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(**{name: getattr(self, name) for name in SUBJECT_COLUMNS if name != "particle"})
+
+    @property
+    def runs_behind(self) -> list[str]:
+        return list(dict.fromkeys(estimate.partition("-")[0] for estimate in (*self.estimates, *self.thresholds)))
+
+    def identity(self) -> str:
+        """Empty fields stay out, so that a later one changes no id."""
+        stated = self.model_dump(exclude={"verdict", "runs", "local_environment", "judged_at"}, exclude_none=True)
+        return "v" + digest("verdict", stated)[:ID_LENGTH]
+
+
+class VerdictTable(Record, VerdictRecord, table=True):
+    __tablename__ = "verdict_records"
+    model_config = SQLModelConfig(frozen=False)
+
+
+class VerdictReplacement(Record, table=True):
+    __tablename__ = "verdict_replacements"
+
+    verdict: str = Field(primary_key=True)
+    replaced_by: str

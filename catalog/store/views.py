@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 
 from sercat.catalog.common.findings import Code
 from sercat.catalog.common.marks import marks_where, merged_marks
@@ -11,6 +12,7 @@ from sercat.catalog.store.database import Row
 from sercat.models.statistics.interval import Interval
 
 RATE_QUANTITIES = ("rate", "device_rate")
+FLIP_QUANTITIES = ("flipped_bit_rate", "device_flipped_bit_rate")
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,18 @@ class Facts:
     stand_in: bool = False
     model_run: str | None = None
     shape_distance: float = 0.0
-    not_assessed_above: str | None = None
+    from_ions: bool = False
+    aloft: bool = False
+    short_test_to: float | None = None
+    flux_beyond_per_cm2_day: float = 0.0
+    lowest_onset: float = 0.0
+    flips_per_event: float | None = None
+    strict_per_day: float | None = None
+    has_events: bool = False
+    rate_by_depth: Sequence[Sequence[float]] = ()
+    fluence_per_cm2: float | None = None
+    highest_clean_let: float = 0.0
+    own_let: float | None = None
     depth_um: float | None = None
     qcrit_fC: float | None = None
     limit: str | None = None
@@ -189,7 +202,7 @@ class EstimateView(Figure):
     def has(self, code: Code) -> bool:
         return code in self.codes
 
-    @property
+    @cached_property
     def facts(self) -> Facts:
         known: Row = {name: value for name, value in self.details.items() if name in Facts.__annotations__}
         return Facts(**known)

@@ -7,7 +7,8 @@ import numpy as np
 
 from sercat.models.arrays import Floats
 from sercat.models.spectra import EnergySpectrum
-from sercat.models.statistics.curve import CrossSection
+from sercat.models.statistics.curve import AnyCrossSection, CrossSection
+from sercat.models.statistics.tabulated import Tabulated
 from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import SECONDS_PER_DAY
 
@@ -26,13 +27,14 @@ class Band:
 
 
 def _quadrature(
-    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float, high_MeV: float
+    curve: AnyCrossSection, spectrum: EnergySpectrum, low_MeV: float, high_MeV: float
 ) -> tuple[Floats, Floats]:
-    return spectrum.quadrature(low_MeV, high_MeV, breaks_MeV=curve.reaches(_SHARES_OF_RISE))
+    breaks_MeV = curve.energy_MeV if isinstance(curve, Tabulated) else curve.reaches(_SHARES_OF_RISE)
+    return spectrum.quadrature(low_MeV, high_MeV, breaks_MeV)
 
 
 def fold_rate_per_day(
-    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
+    curve: AnyCrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
 ) -> float:
     """The integral of cross section times flux: upsets a day of one bit, or of one device.
 
@@ -68,7 +70,7 @@ def fold_rate_range_per_day(
 
 
 def band_shares(
-    curve: CrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
+    curve: AnyCrossSection, spectrum: EnergySpectrum, low_MeV: float = LOWEST_ENERGY_MEV, high_MeV: float = np.inf
 ) -> list[Band]:
     """The share of the rate that each energy band gives. Empty when the rate is zero."""
     low, high = max(low_MeV, spectrum.range_MeV[0]), min(high_MeV, spectrum.range_MeV[1])

@@ -1,30 +1,53 @@
 """The qualification report of one device or several."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from sercat.catalog.common.wording import listed
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.qualify import Qualified
+from sercat.catalog.qualification.stored import records_of
 from sercat.reports.pages.page import Page, page_of
-from sercat.reports.sections.commands import device_command, qualify_command
+from sercat.reports.sections.commands import device_command, qualify_command, with_options
+from sercat.reports.sections.depth import depth_plots
+from sercat.reports.sections.results import results_of
 from sercat.reports.sections.summary import Summary
 
 
-def _page(assessment: Assessment, command: str, refusals: Sequence[str] = ()) -> Page:
-    return page_of(
+@dataclass(frozen=True)
+class Heading:
+    title: str | None = None
+    project: str | None = None
+    document: str | None = None
+    author: str | None = None
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> Self:
+        """It removes its own from the options."""
+        return cls(**{name: options.pop(name, None) for name in cls.__annotations__})
+
+
+def _page(assessment: Assessment, heading: Heading, command: str, refusals: Sequence[str], is_stored: bool) -> Page:
+    ids = [record.verdict for record in records_of(assessment)] if is_stored else []
+    page = page_of(
         "device.html",
         f"device {listed(assessment.devices)}",
         assessment.evidence,
-        title=listed(assessment.devices, 2),
-        command=command,
+        title=heading.title or listed(assessment.devices, 2),
+        heading=heading,
+        command=with_options(command, vars(heading)),
         assessment=assessment,
-        summary=Summary(assessment, refusals),
+        results=results_of(assessment),
+        summary=Summary(assessment, refusals, ids),
+        depth_plots=depth_plots(assessment),
     )
+    return replace(page, verdicts=ids)
 
 
-def device_page(assessment: Assessment) -> Page:
-    return _page(assessment, device_command(assessment))
+def device_page(assessment: Assessment, heading: Heading, is_stored: bool = True) -> Page:
+    return _page(assessment, heading, device_command(assessment), (), is_stored)
 
 
-def qualification_page(qualified: Qualified) -> Page:
-    return _page(qualified.assessment, qualify_command(qualified), qualified.refusals)
+def qualification_page(qualified: Qualified, heading: Heading) -> Page:
+    return _page(qualified.assessment, heading, qualify_command(qualified), qualified.refusals, is_stored=True)

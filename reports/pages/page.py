@@ -1,12 +1,12 @@
 """A report before it is rendered, and the sections that all reports on runs share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sercat.catalog.review.evidence import Evidence
-from sercat.reports.sections import beam_data, collection, logic, networks, rates, responses, structures
+from sercat.reports.sections import beam_data, collection, from_ions, logic, networks, rates, responses, structures
 
-_DRAWING = (collection, responses, structures, logic, networks)
+_DRAWING = (from_ions, collection, responses, structures, logic, networks)
 _ALWAYS_DRAWN = (structures, logic)
 
 
@@ -19,6 +19,7 @@ class Page:
     context: Mapping[str, object]
     runs: list[str]
     uids: list[str]
+    verdicts: list[str] = field(default_factory=list)
 
 
 def page_of(template: str, subject: str, evidence: Evidence, shows_results: bool = True, **context: object) -> Page:

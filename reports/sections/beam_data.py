@@ -1,6 +1,7 @@
 """The parts of a report that show beam runs and the curves through them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.review.evidence import CitedVersion, Evidence
 from sercat.catalog.store.views import EstimateView
+from sercat.models.statistics.tabulated import Tabulated
 from sercat.reports.formatting import bounds_text, number, percent, value_text
 from sercat.reports.plots.cross_sections import FittedCurve, Point, cross_section_plot
 from sercat.reports.tables import MOST_ROWS, Grid, grid
@@ -92,9 +94,9 @@ class Campaign:
         return grid(rows, total=runs.rows.size)
 
     def _fitted_curve(self, x_points: list[float]) -> FittedCurve | None:
-        if self.curve is None:
+        if self.curve is None or isinstance(function := self.curve.function, Tabulated):
             return None
-        function, is_ion = self.curve.function, self.subject.particle == "heavy-ion"
+        is_ion = self.subject.particle == "heavy-ion"
         high = 1.15 * max(x_points) if x_points else min(2 * float(function.reaches(0.99)), 120.0 if is_ion else 1e4)
         high = max(high, 1.2 * function.onset, 0.0 if x_points else 10.0)
         low = high / 1000 if is_ion else max(min(x_points, default=1.0) / 5, 0.1)
@@ -136,6 +138,7 @@ class Campaign:
 
 def campaigns(evidence: Evidence) -> list[Campaign]:
     counts_of_run = {run.run: link.uid for run in evidence.runs for link in run.inputs if link.role == "counts"}
+    bits_of_run: dict[str, Any] = {run.run: run.parameters.get("bits") for run in evidence.runs}
     measured = {
         (counts.record.uid, runs.subject): runs
         for counts in evidence.of_kind("counts")
@@ -147,21 +150,15 @@ def campaigns(evidence: Evidence) -> list[Campaign]:
         source = counts_of_run.get(str(fits.record.made_by), fits.record.uid)
         own = [estimate for estimate in evidence.estimates if estimate.run == fits.record.made_by]
         aside = {row: str(a.reason) for a in evidence.set_aside if a.run == fits.record.made_by for row in a.rows}
-        for curve in curves_of(fits):
+        for curve in (curve for curve in curves_of(fits) if not curve.is_from_ions):
             if evidence.concerns(curve.subject.device) and (curve.subject, curve.function) not in drawn:
                 drawn.add((curve.subject, curve.function))  # a calibration yields the same curves again
                 fitted.add((source, curve.subject))
                 estimates = [estimate for estimate in own if estimate.subject == curve.subject]
-                found.append(
-                    Campaign(
-                        curve.subject,
-                        evidence.versions[source],
-                        measured.get((source, curve.subject)),
-                        curve,
-                        estimates,
-                        aside,
-                    )
-                )
+                runs = measured.get((source, curve.subject))
+                if runs is not None and runs.per_bit != curve.per_bit:  # the fit was given the bits
+                    runs = replace(runs, assumed_bits=curve.bits or bits_of_run.get(str(fits.record.made_by)))
+                found.append(Campaign(curve.subject, evidence.versions[source], runs, curve, estimates, aside))
     return found + [
         Campaign(subject, evidence.versions[uid], runs)
         for (uid, subject), runs in measured.items()

@@ -1,6 +1,8 @@
 """The commands that reproduce a report."""
 
 import shlex
+from collections.abc import Mapping
+from dataclasses import asdict
 
 from sercat import seeds
 from sercat.catalog.common.wording import command_line
@@ -15,7 +17,7 @@ from sercat.catalog.runs.method import option_name
 def _option_words(name: str, value: object) -> list[str]:
     if isinstance(value, dict):
         value = [f"{key}={item}" for key, item in value.items()]
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [word for item in value for word in _option_words(name, item)]
     if isinstance(value, bool):
         return [option_name(name if value else f"no_{name}")]
@@ -46,10 +48,17 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
     return shlex.join(words)
 
 
+def _stated_words(options: Mapping[str, object]) -> list[str]:
+    return [word for name, value in options.items() if value for word in _option_words(name, value)]
+
+
+def with_options(command: str, options: Mapping[str, object]) -> str:
+    return f"{command} {shlex.join(_stated_words(options))}".rstrip()
+
+
 def _judging_options(requirement: Requirement) -> list[str]:
-    judging = {"limit": requirement.limit, "bits": requirement.bits, "environment": requirement.environment}
-    options = [word for name, value in judging.items() if value for word in _option_words(name, value)]
-    return [*options, "-o", "report.html"]
+    stated = {name: value for name, value in asdict(requirement).items() if name not in ("add_spectra", "newest_data")}
+    return [*_stated_words(stated), "-o", "report.html"]
 
 
 def device_command(assessment: Assessment) -> str:
@@ -61,4 +70,10 @@ def qualify_command(qualified: Qualified) -> str:
     for name, value in vars(qualified.settings).items():
         if value != getattr(Settings, name):
             words += _option_words(name, value)
-    return command_line("qualify", qualified.counts, *words, *_judging_options(qualified.assessment.requirement))
+    return command_line(
+        "qualify",
+        qualified.sources[0],
+        *qualified.sources[1:],
+        *words,
+        *_judging_options(qualified.assessment.requirement),
+    )

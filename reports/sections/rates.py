@@ -1,5 +1,6 @@
 """The parts of a report that show environments, and rates beside each other and beside observations."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,8 +121,9 @@ def _method(estimate: Figure) -> str:
     return ", ".join(filter(None, [estimate.method, estimate.label]))
 
 
-def rate_plots(evidence: Evidence, limit: Limit | None) -> list[str]:
-    """Every method beside every observation: one plot for each unit."""
+def rate_plots(evidence: Evidence, limits: Collection[Limit | None] = ()) -> list[str]:
+    """Every method beside every observation: one plot for each unit, with the limit if there is only one."""
+    limit = next(iter(limits)) if len(set(limits)) == 1 else None
     cases: dict[RateUnit, list[tuple[list[str], str, Interval]]] = {}
     for rate in evidence.rates:
         parts = [rate.device or "", case_of(rate.subject), rate.environment or "", _method(rate)]
@@ -141,7 +143,7 @@ def rate_plots(evidence: Evidence, limit: Limit | None) -> list[str]:
     for unit, entries in cases.items():
         line = None
         if limit and limit.unit.per_bit == unit.per_bit:
-            line = (limit.value * limit.unit.per_day / unit.per_day, "limit on the sum")
+            line = (limit.per_day / unit.per_day, "limit on the sum")
         if len(entries) + bool(line) > 1 and len(entries) <= _MOST_DOT_ROWS:
             labels = _row_label([parts for parts, _, _ in entries])
             dots = [Dot(label, series, interval) for label, (_, series, interval) in zip(labels, entries, strict=True)]

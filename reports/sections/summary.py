@@ -1,27 +1,29 @@
-"""The first page of a device report: the rates, the margins and what is left out."""
+"""What a device report says of its verdicts, beyond the table of results."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
-from sercat.catalog.common.marks import merged_marks
 from sercat.catalog.common.wording import listed
 from sercat.catalog.qualification.assessment import Assessment
-from sercat.catalog.qualification.verdict import Verdict, mechanism_name
+from sercat.catalog.qualification.mechanisms import mechanism_name
+from sercat.catalog.qualification.verdict import Gap, Verdict
 from sercat.catalog.review.evidence import Evidence
 from sercat.catalog.store.views import EstimateView
-from sercat.models.statistics.interval import Interval
-from sercat.models.units import RateUnit
-from sercat.reports import formatting
-from sercat.reports.formatting import bounds_text, percent, rate_unit, value_text
+from sercat.reports.formatting import bounds_text, percent, rate_unit, unit_of, value_text
 from sercat.reports.sections.warning_lists import Listed, of_estimates
-from sercat.reports.tables import Grid, case_of, grid, varying
+from sercat.reports.tables import MOST_ROWS, Grid, grid, varying
 
 
 @dataclass(frozen=True)
 class Summary:
+    """`ids` are those of the verdicts, if they are stored."""
+
     assessment: Assessment
     refusals: Sequence[str]
+    ids: Sequence[str]
 
     @property
     def evidence(self) -> Evidence:
@@ -33,8 +35,8 @@ class Summary:
 
     @cached_property
     def warnings(self) -> Listed:
-        """Those of the judged rates; without a rate, those of the fits."""
-        judged = [part for verdict in self.verdicts for part in verdict.parts]
+        """Those of the judged estimates; without any, those of the fits."""
+        judged = [estimate for verdict in self.verdicts for estimate in verdict.behind]
         return of_estimates(judged or self.evidence.estimates)
 
     @property
@@ -42,82 +44,121 @@ class Summary:
         first = {text for _, text in self.warnings}
         return [warning for warning in of_estimates(self.evidence.estimates) if warning[1] not in first]
 
-    def unit(self, verdict: Verdict) -> RateUnit:
-        return verdict.limit.unit if verdict.limit else rate_unit(verdict.per_bit, verdict.in_orbit)
+    def _whom(self, some: list[Verdict]) -> str:
+        """Nothing if that is all of them; else by the fewest of effect, environment and device that tell."""
+        chosen = {id(verdict) for verdict in some}
+        if len(chosen) == len(self.verdicts):
+            return ""
+        names = {
+            id(v): (str(v.subject.device), v.effect, v.subject.conditions, v.environment or "immunity")
+            for v in self.verdicts
+        }
+        own, others = [names[key] for key in names if key in chosen], [names[key] for key in names if key not in chosen]
+        for places in ((1,), (3,), (0,), (1, 3), (0, 1), (0, 3), (1, 2, 3), (0, 1, 3), (0, 1, 2, 3)):
+            labels, rest = ([", ".join(filter(None, (n[p] for p in places))) for n in group] for group in (own, others))
+            if set(labels).isdisjoint(rest):
+                break
+        distinct = list(dict.fromkeys(labels))
+        return "; ".join(distinct[:4]) + (f" and {len(distinct) - 4} more" if distinct[4:] else "")
 
-    def total(self, verdict: Verdict) -> Interval:
-        return (verdict.total or Interval(None)).scaled(1 / self.unit(verdict).per_day)
-
-    def confidence(self, verdict: Verdict) -> str:
-        return percent(min((part.confidence for part in verdict.parts if part.confidence), default=0.95))
-
-    def marks(self, verdict: Verdict) -> list[str]:
-        ids = {part.estimate for part in verdict.parts}
-        return merged_marks(*(rate.marks for rate in self.evidence.rates if rate.estimate in ids))
-
-    def _method(self, rate: EstimateView) -> str:
-        method = f"{rate.method} on the {rate.facts.curve} fit" if rate.facts.curve else rate.method
-        return f"{method}, {rate.label}" if rate.label else method
+    @cached_property
+    def _boxes(self) -> dict[tuple[object, ...], list[EstimateView]]:
+        found: defaultdict[tuple[object, ...], list[EstimateView]] = defaultdict(list)
+        for rate in self.evidence.rates:
+            if rate.facts.depth_um and not rate.facts.from_ions:
+                found[rate.method, rate.subject, rate.environment, rate.stale].append(rate)
+        return found
 
     def _rivals(self, part: EstimateView) -> list[EstimateView]:
         """The same method with another box, which a verdict shows beside the one it judges."""
-        return [
-            rate
-            for rate in self.evidence.rates
-            if rate.device == part.device
-            and (rate.method, rate.subject, rate.environment, rate.stale)
-            == (part.method, part.subject, part.environment, part.stale)
-            and rate.label != part.label
-            and rate.facts.depth_um
-        ]
+        boxes = self._boxes.get((part.method, part.subject, part.environment, part.stale), [])
+        return [rate for rate in boxes if rate.label != part.label]
 
-    def notes(self, *verdicts: Verdict) -> list[str]:
-        notes = [note for verdict in verdicts for note in verdict.notes]
-        if any(self._rivals(part) for verdict in verdicts for part in verdict.parts):
-            notes.append("The sensitive depth is assumed. Of the depths tried, the one with the higher rate is judged.")
-        return list(dict.fromkeys(notes))
-
-    def parts_table(self, verdict: Verdict) -> Grid:
-        rows = []
-        for part in verdict.parts:
-            for rate in (part, *self._rivals(part)):
-                unit = rate_unit(rate.quantity == "rate", verdict.in_orbit)
-                interval = rate.interval.scaled(1 / unit.per_day)
-                rows.append(
-                    {
-                        "Mechanism": mechanism_name(rate) if rate is part else "(not judged)",
-                        "Method": self._method(rate),
-                        f"Rate ({unit.name})": value_text(interval),
-                        f"{self.confidence(verdict)} interval": bounds_text(interval),
-                        "Estimate": rate.estimate,
-                    }
-                )
-        return grid(rows)
-
-    def overview_table(self) -> Grid:
-        units = {self.unit(verdict).name for verdict in self.verdicts}
-        rate_heading = f"Rate ({min(units)})" if len(units) == 1 else "Rate"
-        rows = [
-            {
-                "Device": verdict.subject.device,
-                "Case": case_of(verdict.subject),
-                "Environment": verdict.environment,
-                rate_heading: value_text(self.total(verdict)),
-                f"{self.confidence(verdict)} interval": bounds_text(self.total(verdict)),
-                "Unit": self.unit(verdict).name,
-                "Method": listed(list(dict.fromkeys(self._method(part) for part in verdict.parts))),
-                "Margin": verdict.margin and formatting.margin(verdict.margin),
-                "Verdict": verdict.status and verdict.status.replace(" ", "\u00a0"),
-                "marks": self.marks(verdict),
-            }
-            for verdict in self.verdicts
-        ]
-        return grid(varying(rows, ["Device", "Unit"]))
-
-    def coverage(self) -> list[tuple[str, str, str]]:
-        """Whom it concerns, the mechanisms included, and those not assessed."""
-        cases: dict[tuple[str, str], list[str]] = {}
+    @cached_property
+    def notes(self) -> Listed:
+        """Each once, with whom it concerns."""
+        concerned = defaultdict(list)
         for verdict in self.verdicts:
-            key = (listed(verdict.included), listed(verdict.not_assessed) or "none")
-            cases.setdefault(key, []).append(f"{verdict.subject.device} in {verdict.environment}")
-        return [(listed(list(dict.fromkeys(names)), 4) if len(cases) > 1 else "", *key) for key, names in cases.items()]
+            for note in verdict.notes:
+                concerned[note].append(verdict)
+        notes = [(self._whom(some), note) for note, some in list(concerned.items())[:MOST_ROWS]]
+        if any(self._rivals(part) for verdict in self.verdicts for part in verdict.parts):
+            notes.append(
+                ("", "The sensitive depth is assumed. Of the depths tried, the one with the higher rate is judged.")
+            )
+        return notes
+
+    def gaps_table(self) -> Grid:
+        """Where devices need different fluences, the highest."""
+        found: defaultdict[tuple[str, str], list[tuple[Verdict, Gap]]] = defaultdict(list)
+        for verdict in self.verdicts:
+            for gap in verdict.gaps:
+                if not gap.waived:
+                    found[gap.name, gap.remedy].append((verdict, gap))
+        rows = (
+            {
+                "Not assessed": name,
+                "For": self._whom([verdict for verdict, _ in cases]) or ("all" if self.verdicts[1:] else ""),
+                "Would be closed by": max(
+                    (gap for _, gap in cases), key=lambda gap: gap.fluence_per_cm2 or 0
+                ).closed_by,
+            }
+            for (name, _), cases in found.items()
+        )
+        return grid(rows, total=len(found), most=30)
+
+    @property
+    def waivers(self) -> list[tuple[str, str]]:
+        """What was waived, and why."""
+        closed: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for gap in (gap for verdict in self.verdicts for gap in verdict.gaps if gap.waived):
+            closed[str(gap.waived)][gap.name] = None
+        for end in self.assessment.loose_ends:
+            if end.waived:
+                closed[end.waived][f"[{end.subject}]"] = None
+        return [(listed(list(names), 4), reason) for reason, names in closed.items()]
+
+    def _part_row(self, verdict: Verdict, rate: EstimateView, mechanism: str) -> dict[str, object]:
+        unit = rate_unit(rate.quantity == "rate", verdict.in_orbit)
+        interval = rate.interval.scaled(1 / unit.per_day)
+        curve = "curve estimated from ions" if rate.facts.from_ions else f"{rate.facts.curve} fit"
+        method = f"{rate.method} on the {curve}" if rate.facts.curve else rate.method
+        return {
+            "Device": verdict.subject.device,
+            "Case": ", ".join(filter(None, [verdict.effect, verdict.subject.conditions])),
+            "Environment": verdict.environment,
+            "Mechanism": mechanism,
+            "Method": f"{method}, {rate.label}" if rate.label else method,
+            "Rate": value_text(interval),
+            f"{percent(rate.confidence or 0.95)} interval": bounds_text(interval),
+            "Unit": unit_of("events", unit) if verdict.flipped_bits_per_day else unit.name,
+            "Estimate": rate.estimate,
+        }
+
+    def parts_table(self) -> Grid:
+        rows = [
+            self._part_row(verdict, rate, mechanism_name(rate) if rate is part else "(not judged)")
+            for verdict in self.verdicts
+            for part in verdict.parts
+            for rate in (part, *self._rivals(part))
+        ]
+        return grid(varying(rows, ["Device", "Case", "Environment"]))
+
+    def sums_table(self) -> Grid:
+        rows = []
+        for verdict, verdict_id in zip_longest(self.verdicts, self.ids):
+            unit = verdict.limit.unit if verdict.limit else rate_unit(verdict.per_bit, verdict.in_orbit)
+            total = verdict.total and verdict.total.scaled(1 / unit.per_day)
+            rows.append(
+                {
+                    "Device": verdict.subject.device,
+                    "Case": ", ".join(filter(None, [verdict.effect, verdict.subject.conditions])),
+                    "Environment": verdict.environment or "any",
+                    "Included": listed(verdict.included),
+                    "Sum": total and value_text(total),
+                    "Interval": total and bounds_text(total),
+                    "Unit": total and (unit_of("events", unit) if verdict.flipped_bits_per_day else unit.name),
+                    "Verdict": verdict_id,
+                }
+            )
+        return grid(varying(rows, ["Device"]))

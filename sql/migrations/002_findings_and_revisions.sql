@@ -72,3 +72,51 @@ UPDATE import_records SET codes = released_codes(warnings);
 UPDATE run_records SET codes = released_codes(warnings), revision = 1;
 UPDATE estimate_records SET codes = released_codes(warnings);
 DROP MACRO released_codes;
+
+ALTER TABLE fits_rows ADD COLUMN flipped_curve JSON;
+ALTER TABLE fits_rows ADD COLUMN points JSON;
+
+ALTER TABLE report_records ADD COLUMN verdicts JSON;
+
+CREATE TABLE verdict_records (
+    verdict VARCHAR PRIMARY KEY,
+    device VARCHAR NOT NULL,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    other_conditions VARCHAR,
+    environment VARCHAR,
+    value DOUBLE,
+    lower DOUBLE,
+    upper DOUBLE,
+    unit VARCHAR,
+    methods JSON NOT NULL,
+    estimates JSON NOT NULL,
+    thresholds JSON NOT NULL,
+    included JSON NOT NULL,
+    not_assessed JSON NOT NULL,
+    gaps JSON NOT NULL,
+    in_orbit BOOLEAN NOT NULL,
+    "limit" VARCHAR,
+    margin DOUBLE,
+    status VARCHAR,
+    notes JSON NOT NULL,
+    bits BIGINT,
+    flipped_bits DOUBLE,
+    immune_to_let DOUBLE,
+    clean_to_let DOUBLE,
+    first_event_let DOUBLE,
+    requirement JSON NOT NULL,
+    runs JSON NOT NULL,
+    local_environment VARCHAR,
+    judged_at TIMESTAMP NOT NULL
+);
+COMMENT ON TABLE verdict_records IS 'Each verdict, with the requirement and the runs that give it again';
+
+CREATE TABLE verdict_replacements (
+    verdict VARCHAR PRIMARY KEY,
+    replaced_by VARCHAR NOT NULL
+);
+COMMENT ON TABLE verdict_replacements IS 'The verdict that took the place of a stale one';

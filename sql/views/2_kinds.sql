@@ -9,7 +9,7 @@ FROM counts_rows r JOIN dataset_versions v USING (sha256);
 COMMENT ON VIEW counts IS 'The beam runs of every version';
 
 CREATE OR REPLACE VIEW fits AS
-SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256, region)
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256, region, points)
 FROM fits_rows r JOIN dataset_versions v USING (sha256);
 COMMENT ON VIEW fits IS 'The cross-section curves of every version';
 
@@ -19,6 +19,13 @@ SELECT
     curve[1] AS sigma_sat_cm2, curve[2] AS onset, curve[3] AS width, curve[4] AS shape
 FROM fits_rows r JOIN dataset_versions v USING (sha256), unnest(r.region::DOUBLE[][]) AS edge (curve);
 COMMENT ON VIEW fit_regions IS 'Curves on the edge of each fit''s confidence region';
+
+CREATE OR REPLACE VIEW fit_points AS
+SELECT
+    v.name AS dataset, v.version, r."row", r.device,
+    point[1] AS energy_MeV, point[2] AS sigma_cm2, point[3] AS lower, point[4] AS upper
+FROM fits_rows r JOIN dataset_versions v USING (sha256), unnest(r.points::DOUBLE[][]) AS tabulated (point);
+COMMENT ON VIEW fit_points IS 'The points of each curve that is a table, as those estimated from heavy ions are';
 
 CREATE OR REPLACE VIEW observations AS
 SELECT

@@ -6,15 +6,13 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
-from sercat.catalog.common.marks import merged_marks
-from sercat.models import units
-
 if TYPE_CHECKING:
     from sercat.catalog.intake.named_import import Imported
     from sercat.catalog.qualification.assessment import Assessment
-    from sercat.catalog.qualification.verdict import Verdict
+    from sercat.catalog.review.audit import VerdictAudit
     from sercat.catalog.review.contents import Listing, ShownDataset, ShownRun
     from sercat.catalog.runs.running import Finished
+    from sercat.catalog.store.records import VerdictRecord
 
 Answer = dict[str, Any]
 
@@ -77,26 +75,25 @@ def of_run(finished: Finished) -> Answer:
     return of_record(finished) | ({"status": finished.status} if finished.status else {})
 
 
-def _of_verdict(verdict: Verdict) -> Answer:
-    total = verdict.total
+def _of_verdict(record: VerdictRecord) -> Answer:
+    return record.model_dump(exclude={"requirement", "runs", "local_environment", "judged_at"})
+
+
+def of_verdict_audit(audit: VerdictAudit) -> Answer:
+    record = audit.record
+    stated = {"environment": record.local_environment or record.environment, "requirement": record.requirement}
+    return _of_verdict(record) | stated | {"judged_at": record.judged_at} | of_record(audit, without=("record",))
+
+
+def of_assessment(assessment: Assessment, records: list[VerdictRecord], strict: bool) -> Answer:
+    """`accepted` is what the exit code says."""
+    status, pairs = assessment.status, zip(assessment.verdicts, records, strict=True)
     return {
-        **of_record(verdict.subject, without=("particle",)),
-        "environment": verdict.environment,
-        **(of_record(total) if total else dict.fromkeys(("value", "lower", "upper"))),
-        "unit": units.PER_BIT_DAY if verdict.per_bit else units.PER_DAY,
-        "methods": list(dict.fromkeys(part.method for part in verdict.parts)),
-        "estimates": [part.estimate for part in verdict.parts],
-        "included": verdict.included,
-        "not_assessed": list(verdict.not_assessed),
-        "in_orbit": verdict.in_orbit,
-        "marks": merged_marks(*(part.marks for part in verdict.parts)),
-        "limit": verdict.limit and str(verdict.limit),
-        "margin": verdict.margin,
-        "status": verdict.status,
-        "notes": list(verdict.notes),
+        "status": status,
+        "accepted": status and (status == "pass" or (status == "partial pass" and not strict)),
+        "requirement": str(assessment.requirement) or None,
+        "verdicts": [_of_verdict(record) | {"marks": verdict.marks} for verdict, record in pairs],
+        "unrated": [f"[{subject}]" for subject in assessment.unrated],
+        "loose_ends": _value(assessment.loose_ends),
+        "unjudged_devices": assessment.unjudged_devices,
     }
-
-
-def of_assessment(assessment: Assessment) -> Answer:
-    verdicts = [_of_verdict(verdict) for verdict in assessment.verdicts]
-    return {"status": assessment.status, "verdicts": verdicts, "unrated": assessment.unrated}

@@ -14,12 +14,13 @@ from sercat.catalog.common import ngspice
 from sercat.catalog.intake.references import find_named
 from sercat.catalog.qualification.qualify import qualify
 from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.stored import records_of, store_verdicts
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.workspace import Workspace
 from sercat.catalog.studies.steps import run_study
 from sercat.models.batches import thread_count
 from sercat.reports import document
-from sercat.reports.pages.device import qualification_page
+from sercat.reports.pages.device import Heading, qualification_page
 from sercat.reports.pages.index import page_name
 from sercat.reports.site import write_site
 
@@ -80,8 +81,9 @@ def _logic_studies_ahead(database: Database) -> Iterator[Callable[[], bool]]:
 def _qualify(database: Database, out: Path) -> dict[str, str]:
     links = {}
     for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
-        qualified = qualify(database, counts, [spectrum], Requirement.of(limit, None), {"device": device})
-        page = qualification_page(qualified)
+        qualified = qualify(database, [counts], [spectrum], Requirement(limit=[limit]), {"device": device})
+        store_verdicts(database, records_of(qualified.assessment))
+        page = qualification_page(qualified, Heading())
         for file in (f"{name}.html", f"{name}.pdf") if document.can_write_pdf() else (f"{name}.html",):
             document.write(database, page, out / file)
             links[f"{file}: in {spectrum}, against an example limit"] = file

@@ -18,6 +18,7 @@ from sercat._answers import Answer
 from sercat.models.errors import InputError
 
 if TYPE_CHECKING:
+    from sercat.catalog.qualification.assessment import Assessment
     from sercat.catalog.store.connection import Connection
     from sercat.catalog.store.database import Database
 
@@ -41,7 +42,12 @@ def _require_report_of(kind: str, name: str | None, is_judged: bool) -> None:
     if kind != "catalog" and name is None:
         raise InputError(f"report {kind} needs the {kind}: `sercat report {kind} NAME`")
     if kind != "device" and is_judged:
-        raise InputError("--limit, --bits and --environment apply only to the report of a device")
+        raise InputError("--limit, --bits, --environment, --title and their like apply only to the report of a device")
+
+
+def _require_something_to_judge(strict: bool, is_stated: bool) -> None:
+    if strict and not is_stated:
+        raise InputError("--strict needs a requirement: give --limit or --immune-to-let")
 
 
 class Catalog:
@@ -78,6 +84,14 @@ class Catalog:
         from sercat.reports import document
 
         document.check_target(Path(output), self._database())
+
+    def _conclude(self, assessment: Assessment, strict: bool) -> Answer:
+        """Store the verdicts, and answer with them."""
+        from sercat.catalog.qualification.stored import records_of, store_verdicts
+
+        records = records_of(assessment)
+        warnings = [*assessment.warnings, *store_verdicts(self._database(), records)]
+        return answers.of_assessment(assessment, records, strict) | {"warnings": warnings}
 
     def import_(
         self,
@@ -180,16 +194,20 @@ class Catalog:
             yield connection
 
     def audit(self, run_or_estimate: str) -> Answer:
-        """The tree of runs and dataset versions behind a run or an estimate."""
+        """The tree of runs and dataset versions behind a run, an estimate or a verdict."""
         from sercat.catalog.review import audit
 
-        return answers.of_record(audit.audit(self._database(), run_or_estimate))
+        audited = audit.audit(self._database(), run_or_estimate)
+        return (
+            answers.of_verdict_audit(audited) if isinstance(audited, audit.VerdictAudit) else answers.of_record(audited)
+        )
 
     def verify(self, run: str | None = None) -> Answer:
-        """Recompute a run and those behind it, or all runs. The key `ok` says whether they all came out again."""
-        from sercat.catalog.review import verify
+        """Recompute a run or a verdict and all behind it, or everything. The key `ok` says whether all came out
+        again."""
+        from sercat.catalog.qualification.stored import verify_with_verdicts
 
-        return answers.of_record(verify.verify(self._database(), run))
+        return answers.of_record(verify_with_verdicts(self._database(), run))
 
     def diff(self, old: str, new: str) -> Answer:
         """What differs between two dataset versions, or two runs."""
@@ -197,11 +215,11 @@ class Catalog:
 
         return answers.of_record(diff.diff(self._database(), old, new))
 
-    def impact(self, ref: str) -> Answer:
-        """The runs, datasets, studies and reports that rest on a version."""
+    def impact(self, ref: str, *, row: int | None = None) -> Answer:
+        """All that rests on a version, or on a verdict. `row` narrows the verdicts to those that used that row."""
         from sercat.catalog.review import impact
 
-        return answers.of_record(impact.impact(self._database(), ref))
+        return answers.of_record(impact.impact(self._database(), ref, row))
 
     def retract(self, ref: str, why: str) -> Answer:
         """Mark a version as not to be relied on. Nothing is deleted."""
@@ -209,20 +227,27 @@ class Catalog:
 
         return answers.of_record(impact.retract(self._database(), ref, why))
 
-    def stale(self, *, include_replaced: bool = False) -> Answer:
-        """The runs on superseded or retracted data, or of a method corrected since, that `rerun` has not replaced."""
-        from sercat.catalog.store.lineage import stale_runs
+    def stale(self, run_or_verdict: str | None = None, *, include_replaced: bool = False) -> Answer:
+        """The runs on superseded or retracted data, or of a method corrected since, that `rerun` has not replaced.
 
-        return {"runs": [answers.of_record(run) for run in stale_runs(self._database(), include_replaced)]}
+        The key `verdicts` is there if any rest on them. An id narrows both to what lies behind it.
+        """
+        from sercat.catalog.review import impact
+
+        stale = impact.stale(self._database(), run_or_verdict, include_replaced)
+        return answers.of_record(stale, without=() if stale.verdicts else ("verdicts",))
 
     def rerun(self) -> Answer:
-        """Bring the stale runs up to date."""
+        """Bring the stale runs up to date, and judge again what rested on them: see the key `verdicts`, if any did."""
+        from sercat.catalog.qualification.stored import rejudge
         from sercat.catalog.review import rerun
 
-        return answers.of_record(rerun.rerun(self._database()))
+        answer = answers.of_record(rerun.rerun(self._database()))
+        rejudged = [answers.of_record(verdict) for verdict in rejudge(self._database())]
+        return answer | ({"verdicts": rejudged} if rejudged else {})
 
     def bundle_export(self, runs: str | Sequence[str], output: Location) -> Answer:
-        """Write runs with all their ancestors as an RO-Crate zip."""
+        """Write runs or verdicts with all their ancestors as an RO-Crate zip."""
         from sercat.catalog.bundles import packing
 
         packed = packing.pack(self._database(), [str(run) for run in _many(runs)])
@@ -241,11 +266,16 @@ class Catalog:
         name: str | None = None,
         *,
         output: Location,
-        limit: str | None = None,
+        limit: str | Sequence[str] | None = None,
         bits: int | None = None,
         environment: str | None = None,
+        strict: bool = False,
+        **options: Any,
     ) -> Answer:
-        """Write the report of a `device`, `study`, `run` or the `catalog`, as HTML or PDF."""
+        """Write the report of a `device`, `study`, `run` or the `catalog`, as HTML or PDF.
+
+        `options` are the other options of `sercat report`, which judge a device and head its report.
+        """
         from sercat.catalog.qualification.assessment import assess_device
         from sercat.catalog.qualification.requirement import Requirement
         from sercat.catalog.review.evidence import evidence_of_run
@@ -253,51 +283,63 @@ class Catalog:
         from sercat.reports import document, site
         from sercat.reports.pages import device, run, study
 
-        database, path, requirement = self._database(), Path(output), Requirement.of(limit, bits, environment)
-        _require_report_of(kind, name, is_judged=requirement != Requirement())
+        database, path, heading = self._database(), Path(output), device.Heading.taken_from(options)
+        requirement = Requirement.taken_from(options, limit, bits=bits, environment=environment)
+        if options:
+            raise InputError(f"report has no option {', '.join(options)}")
+        _require_report_of(kind, name, is_judged=requirement != Requirement() or heading != device.Heading())
+        _require_something_to_judge(strict, requirement.is_stated)
         self._check_report(path)
         database.require()
         if name is None:
             return answers.of_record(site.write_site(database, path))
         if kind == "device":
             assessment = assess_device(database, name, requirement)
-            written = document.write(database, device.device_page(assessment), path)
-            return answers.of_record(written) | answers.of_assessment(assessment)
+            answer = self._conclude(assessment, strict)
+            written = document.write(database, device.device_page(assessment, heading), path)
+            return answers.of_record(written) | answer | {"warnings": answer["warnings"] + written.warnings}
         if kind == "study":
             return answers.of_record(document.write(database, study.study_page(study_outcome(database, name)), path))
         return answers.of_record(document.write(database, run.run_page(*evidence_of_run(database, name)), path))
 
     def qualify(
         self,
-        counts: Location,
-        spectrum: Location | Sequence[Location],
-        output: Location,
+        counts: Location | Sequence[Location],
+        spectrum: Location | Sequence[Location] = (),
+        output: Location | None = None,
         *,
-        limit: str | None = None,
+        limit: str | Sequence[str] | None = None,
         bits: int | None = None,
         environment: str | None = None,
+        strict: bool = False,
         **options: Any,
     ) -> Answer:
-        """From beam runs to a device report. With a limit, `status` is pass, partial pass, fail or not assessed.
+        """From beam runs to verdicts, and a device report if `output` is given.
 
-        `options` are the other options of `sercat qualify`, and those of `import_` for reading the counts.
+        With a requirement, `status` is pass, partial pass, fail or not assessed. `options` are the other options of
+        `sercat qualify`, and those of `import_` for reading the counts.
         """
         from sercat.catalog.qualification.qualify import qualify
         from sercat.catalog.qualification.requirement import Requirement
         from sercat.reports import document
-        from sercat.reports.pages.device import qualification_page
+        from sercat.reports.pages.device import Heading, qualification_page
 
-        database, requirement = self._database(), Requirement.of(limit, bits, environment, add_spectra=True)
-        self._check_report(output)
-        qualified = qualify(database, _many(counts)[0], _many(spectrum), requirement, options)
-        written = document.write(database, qualification_page(qualified), Path(output))
+        database, heading = self._database(), Heading.taken_from(options)
+        requirement = Requirement.taken_from(options, limit, bits=bits, environment=environment, add_spectra=True)
+        _require_something_to_judge(strict, requirement.is_stated)
+        if output is not None:
+            self._check_report(output)
+        qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
+        answer = self._conclude(qualified.assessment, strict)
+        written = document.write(database, qualification_page(qualified, heading), Path(output)) if output else None
         return {
-            **answers.of_record(written),
-            **answers.of_assessment(qualified.assessment),
+            "report": written and written.report,
+            "runs": [run.run for run in qualified.assessment.evidence.runs],
+            **answer,
             "counts": qualified.counts,
             "files": {file: [*map(answers.of_record, columns)] for file, columns in qualified.columns_read.items()},
             "estimates": [answers.of_record(rate) for rate in qualified.rates],
-            "warnings": qualified.warnings + written.warnings,
+            "warnings": [*qualified.warnings, *answer["warnings"], *(written.warnings if written else ())],
         }
 
     def demo(self, out: Location = "demo") -> Answer:

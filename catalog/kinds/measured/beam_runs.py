@@ -7,10 +7,13 @@ from typing import Self
 import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.wording import numbered
 from sercat.catalog.kinds.conditions import subject_table
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
+from sercat.catalog.kinds.effects import DESTRUCTIVE, LATCH_UP, OF_DEVICE
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.kinds.table import rounded
 from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
@@ -19,6 +22,7 @@ from sercat.models.statistics.poisson import normal_quantile, poisson_interval, 
 
 NO_COUNTS = Finding(Code.NO_COUNTS, "the cross section comes without counts or an error, so the rate has no interval")
 _STATED_LIMIT = Finding(Code.NO_EVENTS, "this is the upper limit that the data state, at a confidence that they do not")
+_STEEPEST_TILT_DEG = 60.0  # past this, an ion crosses too much dead material for the cosine law to show anything
 _BEAM_COLUMNS = ("energy_MeV", "beam", "fluence_above_MeV", "fluence_below_MeV")
 
 
@@ -33,12 +37,16 @@ def scatter_warning(scatter: Scatter) -> Finding:
 
 @dataclass(frozen=True)
 class BeamRuns:
-    """Some runs of one device under one set of conditions, and those of them that were set aside."""
+    """Some runs of one device under one set of conditions, and those of them that were set aside.
+
+    `assumed_bits` are those of runs that state none.
+    """
 
     dataset: Dataset
     subject: Subject
     rows: Indices
     fluence_error_percent: float | None = None
+    assumed_bits: int | None = None
     set_aside: tuple[RowsRead, ...] = ()
 
     def __str__(self) -> str:
@@ -64,12 +72,15 @@ class BeamRuns:
     def rows_read(self) -> list[RowsRead]:
         return [RowsRead(self.dataset, self.rows), *self.set_aside]
 
+    @property
+    def _tilt_deg(self) -> Floats:
+        return np.abs(np.nan_to_num(self.column("angle_deg")))
+
     def _tilt_cosine(self, corrected: str) -> Floats:
         if self.subject.particle != "heavy-ion":
             return np.ones(self.rows.size)
         effective = self.dataset.table.text("already_effective")[self.rows]
-        cosine = np.cos(np.radians(np.nan_to_num(self.column("angle_deg"))))
-        return np.where((effective == corrected) | (effective == "both"), 1.0, cosine)
+        return np.where((effective == corrected) | (effective == "both"), 1.0, np.cos(np.radians(self._tilt_deg)))
 
     @property
     def is_broad(self) -> Mask:
@@ -84,11 +95,50 @@ class BeamRuns:
         return float(self.first("fluence_above_MeV") or 0.0), float(self.first("fluence_below_MeV") or np.inf)
 
     @property
-    def x(self) -> Floats:
-        """Effective LET for heavy ions, and else energy. NaN in a broad beam."""
+    def _effective_let(self) -> Floats:
+        return self.column("let_MeV_cm2_mg") / self._tilt_cosine("let")
+
+    @property
+    def own_let(self) -> Floats:
+        return rounded(self._effective_let * np.cos(np.radians(self._tilt_deg)))
+
+    @property
+    def lacks_cosine_law(self) -> Mask:
+        """Tilted runs that show no more than the ion's own LET. Burnout and rupture get less likely with tilt."""
+        steepest_deg = 0.0 if self.subject.effect in set(DESTRUCTIVE) - {LATCH_UP} else _STEEPEST_TILT_DEG
+        return np.asarray((self._tilt_deg > steepest_deg + 0.01) & (self.subject.particle == "heavy-ion"))
+
+    @property
+    def credited_x(self) -> Floats:
+        """The LET or energy that each run counts as having reached. NaN in a broad beam."""
         if self.subject.particle == "heavy-ion":
-            return self.column("let_MeV_cm2_mg") / self._tilt_cosine("let")
+            return np.where(self.lacks_cosine_law, self.own_let, rounded(self._effective_let))
         return np.where(self.is_broad, np.nan, self.column("energy_MeV"))
+
+    @property
+    def x(self) -> Floats:
+        """Where each run lies on its curve. A destructive effect gets no more LET than it is credited with."""
+        if self.subject.particle == "heavy-ion" and self.subject.effect not in DESTRUCTIVE:
+            return self._effective_let
+        return self.credited_x
+
+    @property
+    def highest_tested(self) -> float:
+        """Of the single LETs or energies. A last run too short to show what the others showed reaches nothing."""
+        x, sigma = self.credited_x, self.sigma_cm2
+        for point in np.unique(x[~np.isnan(x)])[::-1].tolist():
+            beyond = x >= point
+            is_telling = sigma[beyond].any() or not sigma.any() or not self.has_counts[beyond].all()
+            if is_telling or sigma.max() * self.exposure_per_cm2[beyond].sum() >= 1:
+                return float(point)
+        return 0.0
+
+    @property
+    def flips_per_event(self) -> float | None:
+        """None unless every run with events says how many bits flipped."""
+        seen = self.events > 0
+        flips = float(self.column("flipped_bits")[seen].sum())
+        return flips / float(self.events[seen].sum()) if flips > 0 else None
 
     @property
     def x_unit(self) -> str:
@@ -105,7 +155,24 @@ class BeamRuns:
 
     @property
     def exposure_per_cm2(self) -> Floats:
-        return self.fluence_per_cm2 * np.nan_to_num(self.column("bits"), nan=1.0)
+        return self.fluence_per_cm2 * np.nan_to_num(self._row_bits, nan=1.0)
+
+    @property
+    def _row_bits(self) -> Floats:
+        if self.subject.effect in OF_DEVICE:
+            return np.full(self.rows.size, np.nan)
+        return np.nan_to_num(self.column("bits"), nan=self.assumed_bits or np.nan)
+
+    def _on_own_basis(self, stated_cm2: Floats) -> Floats:
+        """Cross sections as they are stored, brought to a bit or to the device as these runs are."""
+        is_per_bit = ~np.isnan(self.column("sigma_cm2_per_bit"))
+        if self.subject.effect in OF_DEVICE:
+            return stated_cm2 * np.where(is_per_bit, np.nan_to_num(self.column("bits"), nan=1.0), 1.0)
+        return stated_cm2 / np.where(is_per_bit, 1.0, self.assumed_bits or 1.0)
+
+    @property
+    def stated_limit_cm2(self) -> Floats:
+        return self._on_own_basis(self.column("sigma_limit_cm2"))
 
     @property
     def fluence_error(self) -> Floats:
@@ -124,12 +191,16 @@ class BeamRuns:
 
     @property
     def per_bit(self) -> bool:
-        return self.first("bits") is not None or self.first("sigma_cm2_per_bit") is not None
+        """An effect of the device is per bit only where a cross section is so given, with no bits to undo that."""
+        has_bits, has_sigma = (self.first(name) is not None for name in ("bits", "sigma_cm2_per_bit"))
+        if self.subject.effect in OF_DEVICE:
+            return has_sigma and not has_bits
+        return has_bits or has_sigma or self.assumed_bits is not None
 
     @property
     def bits(self) -> int | None:
         """The most that any run exposed."""
-        return int(np.nan_to_num(self.column("bits")).max()) or None
+        return int(np.nan_to_num(self._row_bits).max()) or None
 
     @property
     def sigma_unit(self) -> str:
@@ -139,7 +210,7 @@ class BeamRuns:
     def sigma_cm2(self) -> Floats:
         """A cross section that is given is taken as it stands, whatever the tilt."""
         given = np.fmax(self.column("sigma_cm2_per_bit"), self.column("sigma_cm2_per_device"))
-        return np.where(self.has_counts, self.events / self.exposure_per_cm2, given)
+        return np.where(self.has_counts, self.events / self.exposure_per_cm2, self._on_own_basis(given))
 
     def cross_sections(self, confidence: float) -> list[Interval]:
         """Each run's own: the exact Poisson interval, or that of a stated error, or none."""
@@ -148,8 +219,8 @@ class BeamRuns:
         spread = np.exp(np.minimum(normal_quantile(confidence) * self.column("sigma_error_percent") / 100, 100))
         lower = np.where(counted, bounds[0] / self.exposure_per_cm2, sigma / spread)
         upper = np.where(counted, bounds[1] / self.exposure_per_cm2, sigma * spread)
-        is_limit = ~counted & (self.column("sigma_limit_cm2") > 0)
-        lower, upper = np.where(is_limit, 0.0, lower), np.where(is_limit, self.column("sigma_limit_cm2"), upper)
+        is_limit = ~counted & (self.stated_limit_cm2 > 0)
+        lower, upper = np.where(is_limit, 0.0, lower), np.where(is_limit, self.stated_limit_cm2, upper)
         return [
             Interval(value or None, *((low, high) if high > 0 else ()))
             for value, low, high in zip(sigma.tolist(), lower.tolist(), upper.tolist(), strict=True)
@@ -164,7 +235,7 @@ class BeamRuns:
             if sigma.value is None:
                 warnings.append(Finding(Code.NO_EVENTS, "no event was seen: this is an upper limit"))
             return runs, sigma, warnings
-        if not self.sigma_cm2.any() and ((limits := self.column("sigma_limit_cm2")) > 0).any():
+        if not self.sigma_cm2.any() and ((limits := self.stated_limit_cm2) > 0).any():
             return self, Interval(None, 0.0, float(np.nanmin(limits))), [_STATED_LIMIT]
         if not self.sigma_cm2.any():
             raise InputError("a cross section of zero gives no limit without its fluence: give events and fluence")
@@ -174,10 +245,20 @@ class BeamRuns:
 
 
 def beam_run_groups(
-    dataset: Dataset, device: str | None = None, fluence_error_percent: float | None = None
+    dataset: Dataset, device: str | None = None, fluence_error_percent: float | None = None, bits: int | None = None
 ) -> list[BeamRuns]:
     subjects = subject_table(dataset.table, pool_readings=True)
     return [
-        BeamRuns(dataset, Subject.of_row(subjects, rows[0]), rows, fluence_error_percent)
+        BeamRuns(dataset, Subject.of_row(subjects, rows[0]), rows, fluence_error_percent, bits)
         for rows in subjects.groups(SUBJECT_COLUMNS, dataset.device_rows(device))
     ]
+
+
+def tilt_warnings(runs: BeamRuns) -> list[Finding]:
+    if runs.subject.effect not in DESTRUCTIVE or not runs.lacks_cosine_law.any():
+        return []
+    why = "burnout and rupture follow no cosine law, and are likeliest at normal incidence"
+    if runs.subject.effect == LATCH_UP:
+        why = f"the cosine law is not trusted past {_STEEPEST_TILT_DEG:g} degrees"
+    rows = numbered("row", (runs.rows[runs.lacks_cosine_law] + 1).tolist())
+    return [Finding(Code.OWN_LET, f"the tilt of {rows} adds nothing to the ion's own LET: {why}")]

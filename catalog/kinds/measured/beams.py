@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns
 from sercat.catalog.kinds.measured.spectra import energy_shape, particle_of
@@ -12,6 +13,13 @@ from sercat.models.errors import InputError
 from sercat.models.spectra import EnergySpectrum
 
 THERMAL_MEV = 1e-6  # just above the cadmium cutoff
+
+
+DIRECT_IONISATION = Finding(
+    Code.DIRECT_IONISATION,
+    "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside here,"
+    " and the method low-energy-protons rates them",
+)
 
 
 def is_thermal(runs: BeamRuns) -> Mask:
@@ -48,3 +56,19 @@ def beam_spectrum(runs: BeamRuns, linked: Mapping[str, Dataset]) -> EnergySpectr
     if particle_of(linked[name]) != runs.subject.particle:
         raise InputError(f"the beam {name} is a {particle_of(linked[name])} spectrum, and the particles must match")
     return energy_shape(linked[name])
+
+
+def in_low_energy_peak(runs: BeamRuns) -> Mask:
+    """Proton runs whose cross section is that of direct ionisation, far above that of any faster ones."""
+    x, sigma = runs.x, runs.sigma_cm2
+    peak_cm2 = sigma[x <= 5].max(initial=0.0)
+    if runs.subject.particle != "proton" or not peak_cm2:
+        return np.zeros(x.size, bool)
+    plateau_cm2 = sigma[x >= 20].max() if (x >= 20).any() else sigma[np.nanargmax(x)]
+    return np.asarray((x < 10) & (sigma > plateau_cm2) & (3 * plateau_cm2 < peak_cm2))
+
+
+def without_low_energy_peak(runs: BeamRuns) -> tuple[BeamRuns, list[Finding]]:
+    if not (peak := in_low_energy_peak(runs)).any():
+        return runs, []
+    return runs.keep(~peak, "in the direct-ionisation peak of low-energy protons"), [DIRECT_IONISATION]

@@ -8,6 +8,7 @@ from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.effects import OF_DEVICE, usual_name
 from sercat.catalog.kinds.fields import Field, Kind
 from sercat.catalog.kinds.measured import cross_checks
 from sercat.catalog.kinds.measured.exposure import scale_exposure
@@ -221,7 +222,8 @@ def _check_one_basis(draft: Draft) -> None:
     if per_bit.any() and not per_bit.all():
         mixed = np.zeros(per_bit.size, bool)
         for rows in draft.table.groups(("device", "particle", "effect")):
-            mixed[rows] = per_bit[rows].any()
+            is_of_device = usual_name(draft.text("effect")[rows[0]]) in OF_DEVICE
+            mixed[rows] = (draft.has("sigma_cm2_per_bit") if is_of_device else per_bit)[rows].any()
         draft.refuse(
             mixed & ~per_bit, "bits", "the cell is empty, but other runs of this device are per bit. Fill it in"
         )

@@ -7,27 +7,19 @@ import numpy as np
 from pydantic import Field
 
 from sercat.catalog.common.findings import Code, Finding, caveats_cell
-from sercat.catalog.common.hashing import canonical_json
-from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups, scatter_warning
-from sercat.catalog.kinds.measured.beams import fast_runs
-from sercat.catalog.kinds.measured.curves import fits_table
+from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups, scatter_warning, tilt_warnings
+from sercat.catalog.kinds.measured.beams import fast_runs, without_low_energy_peak
+from sercat.catalog.kinds.measured.curves import fits_table, rows_cell
 from sercat.catalog.runs.method import Method
-from sercat.catalog.runs.options import Confidence, Counts, Device, FluenceError
+from sercat.catalog.runs.options import AssumedBits, Confidence, Counts, Device, FluenceError
 from sercat.catalog.runs.results import Estimate, Output, Result
 from sercat.models.arrays import Floats
 from sercat.models.space.irpp import Volume
 from sercat.models.statistics.bendel import BendelFit
 from sercat.models.statistics.interval import Interval
-from sercat.models.statistics.weibull_fit import WeibullFit
+from sercat.models.statistics.weibull_fit import WeibullFit, fit_weibull
 
 Fit = WeibullFit | BendelFit
-
-DIRECT_IONISATION = Finding(
-    Code.DIRECT_IONISATION,
-    "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside,"
-    " and upsets by low-energy protons are not in the rate",
-)
-
 
 ONE_POINT = Finding(
     Code.ONE_POINT,
@@ -37,16 +29,12 @@ ONE_POINT = Finding(
 
 def fittable(runs: BeamRuns, min_points: int, min_energy_MeV: float | None) -> tuple[BeamRuns, list[Finding]]:
     """The runs that belong on one curve, and warnings about the others."""
-    runs, warnings = fast_runs(runs), []
+    runs = fast_runs(runs)
     runs = runs.keep(~np.isnan(runs.x), "a broad beam, with no single energy")
     if min_energy_MeV is not None and runs.subject.particle != "heavy-ion":
         runs = runs.keep(runs.x >= min_energy_MeV, f"below --min-energy-mev {min_energy_MeV:g}")
-    if runs.subject.particle == "proton":
-        x, sigma = runs.x, runs.sigma_cm2
-        plateau = sigma[x >= 20].max(initial=0.0)
-        if 0 < 3 * plateau < sigma[x <= 5].max(initial=0.0):
-            runs = runs.keep((x >= 10) | (sigma <= plateau), "in the direct-ionisation peak of low-energy protons")
-            warnings.append(DIRECT_IONISATION)
+    runs, warnings = without_low_energy_peak(runs)
+    warnings += tilt_warnings(runs)
     if np.unique(runs.x[runs.has_counts]).size >= min_points or runs.has_counts.all():
         if not runs.has_counts.all():
             warnings.append(
@@ -57,14 +45,6 @@ def fittable(runs: BeamRuns, min_points: int, min_energy_MeV: float | None) -> t
             )
         return runs.keep(runs.has_counts, "a cross section without counts, beside runs that have them"), warnings
     return runs.keep(runs.sigma_cm2 > 0, "a cross section of zero, which cannot be weighed without counts"), warnings
-
-
-def _region_text(region: Floats) -> str | None:
-    return (
-        canonical_json([[float(f"{value:.7g}") for value in curve] for curve in region.tolist()])
-        if region.size
-        else None
-    )
 
 
 def _box_of_gates(runs: BeamRuns) -> dict[str, str | float]:
@@ -81,6 +61,7 @@ class CurveFit(Method):
 
     counts: Counts
     device: Device = None
+    bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     min_energy_MeV: float | None = Field(None, gt=0, description="Set aside nucleon runs below this energy.")
     confidence: Confidence = 0.95
@@ -97,7 +78,7 @@ class CurveFit(Method):
         """By name and unit, the values that these rows of parameters give."""
 
     def groups(self) -> list[BeamRuns]:
-        return beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+        return beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
 
     def _weighed_fit(self, runs: BeamRuns) -> tuple[Fit, str, list[Finding]]:
         error = np.hypot(runs.column("sigma_error_percent") / 100, runs.fluence_error)
@@ -124,6 +105,19 @@ class CurveFit(Method):
             )
         return fit, weighting, warnings
 
+    def _flipped_curve(self, runs: BeamRuns, fit: Fit) -> str | None:
+        """The same form through the flipped bits. They are no Poisson counts, so it has no region of its own."""
+        if runs.flips_per_event is None or not runs.has_counts.all():
+            return None
+        flips = np.nan_to_num(runs.column("flipped_bits")) * (runs.events > 0)
+        if isinstance(fit, BendelFit):
+            parameters = fit.curve.parameters * [runs.flips_per_event, 1]
+        else:
+            is_nucleon = runs.subject.particle != "heavy-ion"
+            counts = (runs.x, flips, runs.exposure_per_cm2, runs.fluence_error)
+            parameters = fit_weibull(*counts, negative_onset=is_nucleon).curve.parameters
+        return str(rows_cell(parameters[None]))[1:-1]
+
     def _estimates(self, group: BeamRuns, rows: list[dict[str, Any]]) -> list[Estimate]:
         runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
         fit, weighting, fit_warnings = self._weighed_fit(runs)
@@ -145,10 +139,11 @@ class CurveFit(Method):
                 "bits": runs.bits,
                 **_box_of_gates(runs),
                 "lowest_tested": runs.x.min(),
-                "highest_tested": runs.x.max(),
+                "highest_tested": runs.highest_tested,
                 "confidence": self.confidence,
                 "caveats": caveats_cell(warnings),
-                "region": _region_text(fit.region),
+                "region": rows_cell(fit.region),
+                "flipped_curve": self._flipped_curve(runs, fit),
             }
         )
         return [

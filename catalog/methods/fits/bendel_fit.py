@@ -17,7 +17,10 @@ class BendelFit(CurveFit):
     """A one- or two-parameter Bendel curve for proton runs, which `fold` takes. One parameter needs one energy."""
 
     title = "Bendel fit"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits",
+    )
     assumptions = (
         "The cross section is 1e-12 (B / A)^14 (1 - exp(-0.18 sqrt(Y)))^4 cm2, with Y = (E - A) sqrt(18 / A)"
         " (second-hand). It holds nuclear reactions only.",

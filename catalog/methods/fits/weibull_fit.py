@@ -88,7 +88,10 @@ class WeibullFit(CurveFit):
     """A four-parameter Weibull curve for each device and set of conditions, by Poisson maximum likelihood."""
 
     title = "Weibull fit"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits, and tilt was over-credited",
+    )
     assumptions = (
         "The cross section is sigma_sat (1 - exp(-((x - onset) / width)^shape)), against effective LET or energy.",
         "Counts are Poisson, zeros included. A fluence error is independent between runs; an error that all runs"

@@ -43,9 +43,9 @@ def curve_rate(
         curve.per_bit,
         interval,
         confidence=curve.cell("confidence"),
-        bits=curve.cell("bits") and int(curve.cell("bits")),
+        bits=curve.bits,
         warnings=warnings,
         rows_read=[RowsRead(curve.dataset, [curve.row])],
-        details={"curve": type(curve.function).__name__, **fields.pop("details", {})},
+        details={"curve": None if curve.is_from_ions else type(curve.function).__name__, **fields.pop("details", {})},
         **fields,
     )

@@ -1,19 +1,18 @@
-"""What the methods for heavy ions share: the sensitive volume, and the warnings about it and about the spectrum."""
+"""What the methods for heavy ions share: a rate for each curve, and the warnings about the spectrum."""
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.kinds.measured.spectra import let_spectrum
+from sercat.catalog.methods.rates._boxes import Boxed, WithBox, volume_details
 from sercat.catalog.methods.rates._curve_rates import Extremes, curve_rate, extremes_of
-from sercat.catalog.runs.method import Method
-from sercat.catalog.runs.options import Depth, Device, Fits, Spectrum
-from sercat.catalog.runs.rates import in_environment
+from sercat.catalog.runs.options import Spectrum
+from sercat.catalog.runs.rates import in_environment, with_flipped_bits
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
 from sercat.models.space.chords import box_surface_um2
@@ -22,41 +21,8 @@ from sercat.models.spectra import LetSpectrum
 from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import SECONDS_PER_DAY
 
-Side = Annotated[
-    float | None, Field(ge=1e-4, le=1e6, description="A side of the box's face; by default its area is sigma_sat.")
-]
-
-ONE_VOLUME = Finding(
-    Code.ONE_VOLUME,
-    "there are no bits, so the whole device is taken as one sensitive volume. If it is an array of cells, give bits:"
-    " the rate can differ a hundredfold",
-)
 _NOTICEABLE = 0.02
-
-
-def volume_label(volume: Volume) -> str:
-    box = f"depth {volume.depth_um:.3g} um"
-    if volume.x_um and volume.y_um:
-        box = f"{volume.x_um:.3g} x {volume.y_um:.3g} x {volume.depth_um:.3g} um"
-    return f"{box}, funnel {volume.funnel_um:.3g} um" if volume.funnel_um else box
-
-
-def volume_details(volume: Volume, sigma_sat_cm2: float) -> dict[str, float]:
-    x_um, y_um = volume.face_um(sigma_sat_cm2)
-    return {"x_um": x_um, "y_um": y_um, "depth_um": volume.depth_um, "funnel_um": volume.funnel_um}
-
-
-def volume_warnings(volume: Volume, sigma_sat_cm2: float, per_bit: bool) -> list[Finding]:
-    warnings = [ONE_VOLUME] if not per_bit and volume.x_um is None else []
-    if volume.depth_um > min(volume.face_um(sigma_sat_cm2)) * (1 + 1e-9):
-        warnings.append(
-            Finding(
-                Code.DEEP_BOX,
-                f"the box is deeper ({volume.depth_um:.3g} um) than it is wide, and the rate depends strongly on that:"
-                " a shallower box can give a modern cell twenty times more. Check --depth-um",
-            )
-        )
-    return warnings
+_SCANNED_DEPTHS_UM = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 
 
 def coverage_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume, rate_per_day: float) -> list[Finding]:
@@ -95,27 +61,11 @@ def coverage_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume, rat
     return warnings
 
 
-class BoxRate(Method):
+class BoxRate(WithBox):
     """A method that rates each heavy-ion curve with a sensitive box."""
 
-    fits: Fits
     spectrum: Spectrum
-    depth_um: Depth = 1.0
-    funnel_um: float = Field(0.0, ge=0, le=1e4, description="Funnel length, added to every chord.")
-    funnel_ratio: float = Field(
-        0.0, ge=0, le=100, description="Or the funnel over the depth: 2.67 in Geng et al.'s Eq. 5."
-    )
-    x_um: Side = None
-    y_um: Side = None
-    depth_at_most_width: bool = Field(False, description="Make each box no deeper than it is wide.")
-    own_box: bool = Field(True, description="Use a box that comes with the fit, where the sizes here are the defaults.")
-    device: Device = None
-
-    @model_validator(mode="after")
-    def _take_one_funnel(self) -> Self:
-        if self.funnel_um and self.funnel_ratio:
-            raise ValueError("give only one of --funnel-um and --funnel-ratio")
-        return self
+    scan_depth: bool = Field(False, description="Also give the rate at depths from 0.03 to 30 um, for a plot.")
 
     @abstractmethod
     def rate_per_day(self, curve: Weibull, ions: LetSpectrum, volume: Volume) -> float: ...
@@ -126,34 +76,32 @@ class BoxRate(Method):
     def details(self, curve: Weibull, volume: Volume) -> dict[str, float]:
         return volume_details(volume, curve.sigma_sat_cm2)
 
-    def stated_volume(self, sigma_sat_cm2: float) -> Volume:
-        volume = Volume(self.depth_um, self.funnel_um, self.x_um, self.y_um)
-        if self.depth_at_most_width:
-            volume = replace(volume, depth_um=min(self.depth_um, *volume.face_um(sigma_sat_cm2)))
-        return replace(volume, funnel_um=self.funnel_um or self.funnel_ratio * volume.depth_um)
+    def _over_depths(self, box: Boxed, ions: LetSpectrum) -> list[list[float]]:
+        depths_um = sorted({*_SCANNED_DEPTHS_UM, box.volume.depth_um})
+        volumes = (replace(box.volume, depth_um=depth_um) for depth_um in depths_um)
+        return [[v.depth_um, box.count * self.rate_per_day(box.curve.weibull, ions, v)] for v in volumes]
 
-    def _estimate(self, curve: Curve, ions: LetSpectrum) -> list[Estimate]:
-        sigma_sat, warnings = curve.weibull.sigma_sat_cm2, []
-        volume = self.stated_volume(sigma_sat)
-        if curve.cell("box_depth_um") and self.own_box and volume == Volume():
-            sides = (curve.cell("box_x_um"), curve.cell("box_y_um"))
-            volume = Volume(curve.cell("box_depth_um"), curve.cell("box_funnel_um") or 0.0, *sides)
-            warnings.append(
-                Finding(Code.OWN_BOX, "the box is the one that comes with the fit; --no-own-box gives the usual one")
-            )
-        elif curve.cell("box_depth_um"):
-            warnings.append(
-                Finding(Code.OWN_BOX_REPLACED, "the options take the place of the box that comes with the fit")
-            )
+    def _flips_per_event(self, box: Boxed, ions: LetSpectrum, rate_per_day: float) -> float | None:
+        """The flipped bits' curve has a face of its own, and the events' depth."""
+        flipped = box.curve.of_flipped_bits
+        if not (isinstance(flipped, Weibull) and rate_per_day):
+            return None
+        return self.rate_per_day(flipped, ions, box.volume) / rate_per_day
+
+    def _estimate(self, whole: Curve, ions: LetSpectrum) -> list[Estimate]:
+        box = self.boxed(whole)
+        curve, volume, region = box.curve, box.volume, box.curve.region
         rate = self.rate_per_day(curve.weibull, ions, volume)
-        warnings += volume_warnings(volume, sigma_sat, curve.per_bit) + coverage_warnings(
-            curve.weibull, ions, volume, rate
-        )
-        details = self.details(curve.weibull, volume)
-        estimate = curve_rate(
-            curve, rate, self.extremes(ions, volume), warnings, label=volume_label(volume), details=details
-        )
-        return [in_environment(estimate, self.spectrum)]
+        warnings = box.warnings + coverage_warnings(curve.weibull, ions, volume, rate)
+        details: dict[str, object] = {
+            **self.details(curve.weibull, volume),
+            "lowest_onset": curve.weibull.onset if region is None else min(curve.weibull.onset, region[:, 1].min()),
+            "rate_by_depth": self._over_depths(box, ions) if self.scan_depth else None,
+        }
+        estimate = curve_rate(curve, rate, self.extremes(ions, volume), warnings, label=box.label, details=details)
+        estimate = replace(estimate, interval=estimate.interval.scaled(box.count))
+        estimate = in_environment(estimate, self.spectrum, curve.cell("highest_tested"))
+        return with_flipped_bits(estimate, self._flips_per_event(box, ions, rate))
 
     def compute(self) -> Result:
         ions, result = let_spectrum(self.spectrum), Result()

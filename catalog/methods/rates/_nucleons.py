@@ -7,7 +7,7 @@ from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns
 from sercat.catalog.kinds.measured.spectra import particle_of
-from sercat.catalog.runs.rates import in_environment, rate_estimate
+from sercat.catalog.runs.rates import in_environment, rate_estimate, with_flipped_bits
 from sercat.catalog.runs.results import Estimate
 from sercat.models.errors import InputError
 from sercat.models.units import SECONDS_PER_DAY
@@ -28,9 +28,15 @@ def particles_for(spectrum: Dataset, protons_as_neutrons: bool) -> set[str]:
 
 
 def single_beam_rate(
-    runs: BeamRuns, spectrum: Dataset, flux_per_cm2_s: float, confidence: float, warnings: list[Finding], **fields: Any
-) -> Estimate:
-    """The pooled cross section of these runs times a flux of the spectrum."""
+    runs: BeamRuns,
+    spectrum: Dataset,
+    flux_per_cm2_s: float,
+    reach_MeV: float,
+    confidence: float,
+    warnings: list[Finding],
+    **fields: Any,
+) -> list[Estimate]:
+    """The pooled cross section of these runs times a flux of the spectrum. `reach_MeV` is that of the whole test."""
     if flux_per_cm2_s <= 0:
         raise InputError(f"{spectrum.name} has no flux at the energies that these runs stand for")
     used, sigma, pooling_warnings = runs.pooled(confidence)
@@ -49,4 +55,4 @@ def single_beam_rate(
         details=details | fields.pop("details"),
         **fields,
     )
-    return in_environment(rate, spectrum)
+    return with_flipped_bits(in_environment(rate, spectrum, reach_MeV), used.flips_per_event)

@@ -13,7 +13,7 @@ from sercat.catalog.kinds.measured.curves import Curve, curves_of, fits_table
 from sercat.catalog.kinds.measured.observed import observed_for
 from sercat.catalog.kinds.measured.spectra import let_spectrum
 from sercat.catalog.kinds.subject import Subject
-from sercat.catalog.methods.rates._heavy_ions import volume_details, volume_label
+from sercat.catalog.methods.rates._boxes import volume_details, volume_label
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.options import Device, Fits, Spectrum
 from sercat.catalog.runs.rates import in_environment, rate_estimate
@@ -53,6 +53,7 @@ class CalibrateVolume(Method):
     """
 
     title = "Calibrated sensitive volume"
+    revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         "All of an observed rate is laid to heavy ions, in the given spectrum.",
         "The best volume has the least squared logarithm of estimate over observation. Those within 2% of it tie.",

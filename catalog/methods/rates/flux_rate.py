@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.kinds.measured.beams import is_thermal
 from sercat.catalog.runs.method import Method
-from sercat.catalog.runs.options import Confidence, Counts, Device, FluenceError
-from sercat.catalog.runs.rates import rate_estimate
+from sercat.catalog.runs.options import AssumedBits, Confidence, Counts, Device, FluenceError
+from sercat.catalog.runs.rates import rate_estimate, with_flipped_bits
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.models.errors import InputError
 from sercat.models.units import HOURS_PER_DAY, SECONDS_PER_HOUR
@@ -21,7 +21,10 @@ class FluxRate(Method):
     """
 
     title = "Cross section times flux"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits",
+    )
     assumptions = (
         "The flux is as stated, at the die, and its own error is not in the interval.",
         "The test source has the energies and angles of the real one: no geometry factor is applied.",
@@ -36,6 +39,7 @@ class FluxRate(Method):
     )
     environment: str = Field("stated-flux", min_length=1, description="The label that the rates get.")
     device: Device = None
+    bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
@@ -48,26 +52,25 @@ class FluxRate(Method):
     def _estimate(self, runs: BeamRuns) -> list[Estimate]:
         flux_per_cm2_h = self.flux_per_cm2_h or (self.flux_per_cm2_s or 0.0) * SECONDS_PER_HOUR
         used, sigma, warnings = runs.pooled(self.confidence)
-        return [
-            rate_estimate(
-                runs.subject,
-                runs.per_bit,
-                sigma.scaled(flux_per_cm2_h * HOURS_PER_DAY),
-                mechanism="alpha" if runs.subject.particle == "alpha" else "thermal-neutron",
-                confidence=self.confidence,
-                environment=self.environment,
-                label=f"{flux_per_cm2_h:g} /cm2/h as stated",
-                bits=runs.bits,
-                details={"sigma_cm2": sigma.value, "flux_per_cm2_h": flux_per_cm2_h},
-                warnings=warnings,
-                rows_read=used.rows_read,
-            )
-        ]
+        rate = rate_estimate(
+            runs.subject,
+            runs.per_bit,
+            sigma.scaled(flux_per_cm2_h * HOURS_PER_DAY),
+            mechanism="alpha" if runs.subject.particle == "alpha" else "thermal-neutron",
+            confidence=self.confidence,
+            environment=self.environment,
+            label=f"{flux_per_cm2_h:g} /cm2/h as stated",
+            bits=runs.bits,
+            details={"sigma_cm2": sigma.value, "flux_per_cm2_h": flux_per_cm2_h},
+            warnings=warnings,
+            rows_read=used.rows_read,
+        )
+        return with_flipped_bits(rate, used.flips_per_event)
 
     def compute(self) -> Result:
         groups = [
             runs if runs.subject.particle == "alpha" else runs.keep(is_thermal(runs), "not thermal")
-            for runs in beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+            for runs in beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
             if self.particle in (None, runs.subject.particle)
         ]
         groups = [runs for runs in groups if runs.rows.size]

@@ -15,32 +15,58 @@ from sercat.catalog.kinds.measured.spectra import energy_shape, energy_spectrum,
 from sercat.catalog.methods.rates._curve_rates import curve_rate
 from sercat.catalog.methods.rates._nucleons import STAND_IN, STAND_IN_MEV, particles_for, single_beam_rate
 from sercat.catalog.runs.method import BEAM_ROLE, Method
-from sercat.catalog.runs.options import Confidence, Device, FluenceError, OptionalCounts, OptionalFits, Spectrum
-from sercat.catalog.runs.rates import in_environment
+from sercat.catalog.runs.options import (
+    AssumedBits,
+    Confidence,
+    Device,
+    FluenceError,
+    OptionalCounts,
+    OptionalFits,
+    Spectrum,
+)
+from sercat.catalog.runs.rates import in_environment, with_flipped_bits
+from sercat.catalog.runs.reach import ENOUGH, nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
 from sercat.catalog.store.views import EstimateView
+from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.ground import beams, fold
 from sercat.models.spectra import EnergySpectrum
+from sercat.models.statistics.curve import AnyCrossSection
 from sercat.models.statistics.interval import Interval
+from sercat.models.statistics.tabulated import Tabulated
 
-_LAST_RANK = 99
-_SATURATED_MEV = 150.0  # ECSS-E-ST-10-12C (second-hand) asks for nucleon tests up to here
+_UNLIKE_BEAM_RANK, _FROM_IONS_RANK = 99, 100
+
 _FAST_MEV = 10.0  # the customary lower limit of an atmospheric flux
+
+
+def _extremes(
+    curve: AnyCrossSection, region: Floats, site: EnergySpectrum, low_MeV: float, high_MeV: float
+) -> tuple[float, float]:
+    if not isinstance(curve, Tabulated):
+        return fold.fold_rate_range_per_day(region, site, low_MeV, high_MeV, type(curve))
+    bounds = (replace(curve, values_cm2=tuple(values)) for values in region.tolist())
+    least, greatest = (fold.fold_rate_per_day(bound, site, low_MeV, high_MeV) for bound in bounds)
+    return least, greatest
 
 
 class Fold(Method):
     """A neutron or proton cross section integrated over an energy spectrum.
 
-    With --fits, each Weibull or Bendel curve is integrated, and each energy band's share is given.
-    With --counts, the cross section
-    in an atmospheric-like beam is multiplied by the site's flux over the energies that the run's fluence counts.
+    With --fits, each Weibull or Bendel curve, or table from protons-from-ions, is integrated, and each energy band's
+    share is given. With --counts, the cross section in an atmospheric-like beam is multiplied by the site's flux over
+    the energies that the run's fluence counts.
     The fluence of a solar event gives a number of events, in place of a rate.
     """
 
     title = "Fold with the spectrum"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits, and how far the test reached "
+        "was not recorded",
+    )
     assumptions = (
         "The response does not depend on direction, and the spectrum is that at the device.",
         "A curve is integrated between the stated energies, and stays at its fitted form beyond the tested ones.",
@@ -56,6 +82,7 @@ class Fold(Method):
     protons_as_neutrons: bool = Field(False, description="Let proton data above 50 MeV stand in for neutrons, marked.")
     min_energy_MeV: float = Field(fold.LOWEST_ENERGY_MEV, ge=0, description="Lower limit of a curve's integral.")
     max_energy_MeV: float | None = Field(None, gt=0, description="Upper limit; by default the spectrum's end.")
+    bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
@@ -63,17 +90,21 @@ class Fold(Method):
     def _take_fits_or_counts(self) -> Self:
         if (self.fits is None) == (self.counts is None):
             raise ValueError("fold needs either --fits or --counts")
-        if self.fits and (self.fluence_error_percent is not None or self.confidence != 0.95):
-            raise ValueError("a fit brings its own interval: give --confidence and --fluence-error-percent to the fit")
+        if self.fits and (self.fluence_error_percent is not None or self.confidence != 0.95 or self.bits):
+            raise ValueError(
+                "a fit brings its own interval: give --confidence, --fluence-error-percent and --bits to the fit"
+            )
         if self.counts and (self.min_energy_MeV != fold.LOWEST_ENERGY_MEV or self.max_energy_MeV):
             raise ValueError("with --counts the energies are those of the run's fluence: leave out the energy limits")
         return self
 
     @classmethod
     def verdict_rank(cls, estimate: EstimateView) -> int | None:
-        """Weibull, Bendel, then one run; but a run in a beam unlike the site comes after every other method."""
+        """Weibull, Bendel, then one run. After every other method come a beam unlike the site, and heavy ions."""
+        if estimate.facts.from_ions:
+            return _FROM_IONS_RANK
         if estimate.facts.shape_distance > beams.ALIKE_DISTANCE:
-            return _LAST_RANK
+            return _UNLIKE_BEAM_RANK
         return (super().verdict_rank(estimate) or 0) + {"Weibull": 0, "Bendel": 1, None: 2}[estimate.facts.curve]
 
     def _curve_estimates(self, curve: Curve, site: EnergySpectrum) -> Iterator[Estimate]:
@@ -114,7 +145,7 @@ class Fold(Method):
                 Finding(Code.BELOW_TESTED, f"{share:.0%} of the rate comes from below the lowest tested energy")
             )
         highest_MeV = curve.cell("highest_tested") or np.inf
-        if highest_MeV < _SATURATED_MEV and (share := 1 - share_below(highest_MeV)) > 0.5 and rate:
+        if highest_MeV < ENOUGH["proton"] and (share := 1 - share_below(highest_MeV)) > 0.5 and rate:
             warnings.append(
                 Finding(
                     Code.ABOVE_TESTED,
@@ -129,17 +160,24 @@ class Fold(Method):
                     " the rate is zero only for that reason",
                 )
             )
+        label = f"from heavy ions, depth {curve.cell('box_depth_um'):.3g} um" if curve.is_from_ions else None
         estimate = curve_rate(
             curve,
             rate,
-            lambda region: fold.fold_rate_range_per_day(region, site, low, high, type(curve.function)),
+            lambda region: _extremes(curve.function, region, site, low, high),
             warnings,
             subject=replace(curve.subject, particle=particle_of(self.spectrum)),
-            label="protons as neutrons" if stands_in else None,
-            details={"low_MeV": low, "high_MeV": high, "stand_in": stands_in or None},
+            label="protons as neutrons" if stands_in else label,
+            details={
+                "low_MeV": low,
+                "high_MeV": high,
+                "stand_in": stands_in or None,
+                "from_ions": curve.is_from_ions or None,
+            },
         )
-        estimate = in_environment(estimate, self.spectrum)
-        yield estimate
+        estimate, flipped = in_environment(estimate, self.spectrum, curve.cell("highest_tested")), curve.of_flipped_bits
+        flips_per_event = fold.fold_rate_per_day(flipped, site, low, high) / rate if flipped and rate else None
+        yield from with_flipped_bits(estimate, flips_per_event)
         for band in fold.band_shares(curve.function, site, low, high):
             yield Estimate(
                 estimate.subject,
@@ -152,7 +190,7 @@ class Fold(Method):
                 rows_read=estimate.rows_read,
             )
 
-    def _beam_estimate(self, runs: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
+    def _beam_estimate(self, runs: BeamRuns, reach_MeV: float, site: EnergySpectrum) -> list[Estimate]:
         warnings, gap = [], None
         if runs.subject.particle != particle_of(self.spectrum):
             low, high, label = _FAST_MEV, np.inf, "protons as neutrons"
@@ -191,27 +229,35 @@ class Fold(Method):
             "flux_per_cm2_s": flux,
             "shape_distance": gap,
         }
-        return [single_beam_rate(runs, self.spectrum, flux, self.confidence, warnings, label=label, details=details)]
+        return single_beam_rate(
+            runs, self.spectrum, flux, reach_MeV, self.confidence, warnings, label=label, details=details
+        )
 
     def _beam_estimates(self, group: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
-        runs = fast_runs(group)
+        runs, reach_MeV = fast_runs(group), nucleon_reach_MeV(group, self.linked, self.spectrum)
         if runs.subject.particle != particle_of(self.spectrum):
             fast = np.fmax(runs.x, runs.column("fluence_above_MeV")) >= STAND_IN_MEV
             if not fast.any():
                 raise InputError("no proton run is at 50 MeV or above, so none can stand in for neutrons")
-            return self._beam_estimate(runs.keep(fast, "protons below 50 MeV do not stand in for neutrons"), site)
+            return self._beam_estimate(
+                runs.keep(fast, "protons below 50 MeV do not stand in for neutrons"), reach_MeV, site
+            )
         if not runs.is_broad.any():
             raise InputError("no run is in a broad beam. For single energies use weibull-fit and --fits, or step")
         broad = runs.keep(runs.is_broad, "a single energy, not a broad beam")
-        return [estimate for beam in broad.by_beam() for estimate in self._beam_estimate(beam, site)]
+        return [estimate for beam in broad.by_beam() for estimate in self._beam_estimate(beam, reach_MeV, site)]
 
     def compute(self) -> Result:
         site, result = energy_spectrum(self.spectrum), Result()
         particles = particles_for(self.spectrum, self.protons_as_neutrons)
         if self.counts is None:
             assert self.fits is not None
-            curves = of_particles(curves_of(self.fits, self.device), particles, self.spectrum, result)
+            curves = [  # an estimate from ions is of either nucleon
+                replace(c, subject=replace(c.subject, particle=particle_of(self.spectrum))) if c.is_from_ions else c
+                for c in curves_of(self.fits, self.device)
+            ]
+            curves = of_particles(curves, particles, self.spectrum, result)
             return result.add_each(curves, lambda curve: self._curve_estimates(curve, site))
-        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
         groups = of_particles(groups, particles, self.spectrum, result)
         return result.add_each(groups, lambda group: self._beam_estimates(group, site))

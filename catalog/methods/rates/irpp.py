@@ -11,9 +11,13 @@ class Irpp(BoxRate):
     """The heavy-ion rate by the integral rectangular-parallelepiped method."""
 
     title = "Integral RPP"
+    revisions = (
+        "an effect of the whole device, such as latch-up, was divided among its bits, and how far the test reached "
+        "was not recorded",
+    )
     assumptions = (
         "Each bit is one box, whose face has the area sigma_sat unless its sides are given. Its depth is assumed,"
-        " not measured.",
+        " not measured. Latch-up and the other effects of a whole device have one box, unless --volumes gives more.",
         "The flux is isotropic, an ion keeps its LET across the box, and the Weibull curve is a spread of thresholds.",
         "Only direct ionisation counts: no nuclear reactions of the ions, and no charge shared between cells.",
     )

@@ -22,6 +22,7 @@ class PetersenFom(Method):
     """Petersen's figure of merit, as a quick cross-check: a coefficient times sigma_sat over L25 squared."""
 
     title = "Petersen's figure of merit"
+    revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         "L25 is the LET at a quarter of sigma_sat. The coefficient 485 is for GEO at solar minimum (second-hand).",
         (

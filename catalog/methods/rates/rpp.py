@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from sercat.catalog.kinds.measured.spectra import let_spectrum
 from sercat.catalog.kinds.subject import Subject
-from sercat.catalog.methods.rates._heavy_ions import BoxRate, coverage_warnings, volume_label
+from sercat.catalog.methods.rates._boxes import volume_label
+from sercat.catalog.methods.rates._heavy_ions import BoxRate, coverage_warnings
 from sercat.catalog.runs.options import OptionalFits
 from sercat.catalog.runs.rates import in_environment, rate_estimate
 from sercat.catalog.runs.results import Result
@@ -25,6 +26,7 @@ class Rpp(BoxRate):
     """
 
     title = "Classic RPP"
+    revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         "A bit upsets when an ion leaves the critical charge in its box and funnel, at 44.5 fC for each MeV.",
         "From a curve, the critical charge is that of the LET at a stated share of sigma_sat. The answer depends"

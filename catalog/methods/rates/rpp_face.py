@@ -11,6 +11,7 @@ class RppFace(BoxRate):
     """The heavy-ion rate by Eq. 4 of Geng et al., as printed: the curve folded with the flux, times pi f."""
 
     title = "Geng et al.'s Eq. 4"
+    revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         (
             "The paper does not give its geometry factor f."

@@ -5,11 +5,12 @@ from pydantic import Field
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import numbered
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
-from sercat.catalog.kinds.measured.beams import beam_label, beam_spectrum, is_thermal
+from sercat.catalog.kinds.measured.beams import beam_label, beam_spectrum, is_thermal, without_low_energy_peak
 from sercat.catalog.kinds.measured.spectra import energy_spectrum, particle_of
 from sercat.catalog.methods.rates._nucleons import STAND_IN_MEV, particles_for, single_beam_rate
 from sercat.catalog.runs.method import BEAM_ROLE, Method
-from sercat.catalog.runs.options import Confidence, Counts, Device, FluenceError, Spectrum
+from sercat.catalog.runs.options import AssumedBits, Confidence, Counts, Device, FluenceError, Spectrum
+from sercat.catalog.runs.reach import nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
 from sercat.models.errors import InputError
@@ -21,7 +22,11 @@ class Step(Method):
     """A rate from one beam, taking the cross section as a step at a cutoff energy (Abe et al., Eqs. 5-6)."""
 
     title = "Step function"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits, and how far the test reached "
+        "was not recorded",
+    )
     assumptions = (
         (
             "The cross section is zero below the cutoff and constant above it,"
@@ -38,6 +43,7 @@ class Step(Method):
     cutoff_MeV: float = Field(beams.STEP_CUTOFF_MEV, gt=0, description="Where the step rises.")
     device: Device = None
     protons_as_neutrons: bool = Field(False, description="Let proton runs above 50 MeV stand in for neutrons, marked.")
+    bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
@@ -65,9 +71,9 @@ class Step(Method):
             )
         return beams.fluence_ratio_above(beam, self.cutoff_MeV, *runs.counted_range_MeV)
 
-    def _estimate(self, runs: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
+    def _estimate(self, runs: BeamRuns, group: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
         label = beam_label(runs)
-        warnings: list[Finding] = []
+        warnings = without_low_energy_peak(group)[1]
         if is_thermal(runs)[0] or (ratio := self._fluence_ratio(runs, warnings)) <= 0:
             raise InputError(
                 f"the beam of {numbered('row', (runs.rows + 1).tolist())} ({label}) has no flux above the cutoff of"
@@ -93,23 +99,22 @@ class Step(Method):
                 )
             )
         flux = site.flux_per_cm2_s(self.cutoff_MeV)
-        return [
-            single_beam_rate(
-                runs,
-                self.spectrum,
-                flux / ratio,
-                self.confidence,
-                warnings,
-                label=f"{label}, protons as neutrons" if stands_in else label,
-                energy_MeV=None if runs.is_broad[0] else runs.x[0],
-                details={"low_MeV": self.cutoff_MeV, "flux_per_cm2_s": flux, "fluence_ratio_above_cutoff": ratio},
-            )
-        ]
+        return single_beam_rate(
+            runs,
+            self.spectrum,
+            flux / ratio,
+            nucleon_reach_MeV(group, self.linked, self.spectrum),
+            self.confidence,
+            warnings,
+            label=f"{label}, protons as neutrons" if stands_in else label,
+            energy_MeV=None if runs.is_broad[0] else runs.x[0],
+            details={"low_MeV": self.cutoff_MeV, "flux_per_cm2_s": flux, "fluence_ratio_above_cutoff": ratio},
+        )
 
     def compute(self) -> Result:
         site, result = energy_spectrum(self.spectrum), Result()
-        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
         groups = of_particles(groups, particles_for(self.spectrum, self.protons_as_neutrons), self.spectrum, result)
-        return result.add_each(
-            [runs for group in groups for runs in group.by_beam()], lambda runs: self._estimate(runs, site)
-        )
+        whole = {group.subject: group for group in groups}
+        each_beam = [runs for group in groups for runs in without_low_energy_peak(group)[0].by_beam()]
+        return result.add_each(each_beam, lambda runs: self._estimate(runs, whole[runs.subject], site))

@@ -66,6 +66,7 @@ class Mission(Method):
     """
 
     title = "Mission"
+    revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         "Heavy ions are rated by irpp and protons by fold, with their assumptions. Parts fail independently.",
         "Solar heavy ions come only from imported spectra. Solar protons count only in a phase that names an event.",
@@ -149,7 +150,7 @@ class Mission(Method):
         if "bit" not in rate.unit:
             return 1
         device = str(rate.subject.device)
-        tested = {curve.cell("bits") for curve in self._curves(device) if curve.per_bit}
+        tested = {curve.bits for curve in self._curves(device) if curve.per_bit}
         if not stated and (len(tested) > 1 or not rate.bits):
             problem = "were tested with different bits" if len(tested) > 1 else "are per bit, and each gives no bits"
             raise InputError(f'the curves of {device} {problem}: write --part "{device}={count}xBITS"')

@@ -12,8 +12,17 @@ from sercat.catalog.kinds.measured.beams import beam_label
 from sercat.catalog.kinds.measured.spectra import energy_spectrum, particle_of
 from sercat.catalog.methods.transport._beam_checks import beam_flux, beam_warnings, grid_warnings
 from sercat.catalog.runs.method import BEAM_ROLE, Method
-from sercat.catalog.runs.options import Confidence, Counts, Device, FluenceError, SimulatedResponse, Spectrum
-from sercat.catalog.runs.rates import in_environment, rate_estimate
+from sercat.catalog.runs.options import (
+    AssumedBits,
+    Confidence,
+    Counts,
+    Device,
+    FluenceError,
+    SimulatedResponse,
+    Spectrum,
+)
+from sercat.catalog.runs.rates import in_environment, rate_estimate, with_flipped_bits
+from sercat.catalog.runs.reach import nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
 from sercat.models.errors import InputError
@@ -36,7 +45,11 @@ class OneShot(Method):
     """
 
     title = "One irradiation and a simulated response"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits, and how far the test reached "
+        "was not recorded",
+    )
     assumptions = (
         "The simulation gives the shape of the cross section against energy, and the count fixes one number, the"
         " critical charge. That charge makes up for errors of the structure, and is no property of the circuit.",
@@ -53,10 +66,11 @@ class OneShot(Method):
     spectrum: Spectrum
     device: Device = None
     side: Side | None = Field(None, description="Only the runs from this side; those that state none count as front.")
+    bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
-    def _estimates(self, runs: BeamRuns, response: Response, site: EnergySpectrum) -> list[Estimate]:
+    def _estimates(self, runs: BeamRuns, reach_MeV: float, response: Response, site: EnergySpectrum) -> list[Estimate]:
         label, beam = beam_label(runs), beam_flux(runs, self.linked, response)
         used, measured_cm2, warnings = runs.pooled(self.confidence)
         whole_flux = response.flux_of(site, [LOWEST_ENERGY_MEV]).scaled(SECONDS_PER_DAY)
@@ -126,9 +140,10 @@ class OneShot(Method):
             warnings=warnings,
             rows_read=used.rows_read,
         )
-        rate = in_environment(rate, self.spectrum)
+        rate = in_environment(rate, self.spectrum, reach_MeV)
         charge = replace(rate, quantity="q_fit", interval=found.q_fit_fC, unit="fC", details={}, warnings=())
-        return [rate, charge] if found.q_fit_fC.value else [rate]
+        rates = with_flipped_bits(rate, used.flips_per_event)
+        return [*rates, charge] if found.q_fit_fC.value else rates
 
     def compute(self) -> Result:
         site, response, result = energy_spectrum(self.spectrum), response_of(self.response), Result()
@@ -143,9 +158,11 @@ class OneShot(Method):
                 f"{self.response.name} has one energy, and a rate needs the range of the spectrum:"
                 " simulate more, and join them with `sercat run join-responses`"
             )
-        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent)
+        groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
         groups = [group for group in groups if self.side in (None, group.subject.side or "front")]
         if not groups:
             raise InputError(f"--side: {self.counts.name} has no run from the {self.side}")
-        beams = [runs for group in of_particles(groups, {particle}, self.spectrum, result) for runs in group.by_beam()]
-        return result.add_each(beams, lambda runs: self._estimates(runs, response, site))
+        groups = of_particles(groups, {particle}, self.spectrum, result)
+        reach_MeV = {group.subject: nucleon_reach_MeV(group, self.linked, self.spectrum) for group in groups}
+        beams = [runs for group in groups for runs in group.by_beam()]
+        return result.add_each(beams, lambda runs: self._estimates(runs, reach_MeV[runs.subject], response, site))

@@ -37,7 +37,10 @@ class PeakCorrection(Method):
     """
 
     title = "Peak correction"
-    revisions = ("runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",)
+    revisions = (
+        "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
+        "an effect of the whole device, such as latch-up, was divided among its bits",
+    )
     assumptions = (
         "The share of the peak comes from the response, at the critical charge that explains the count.",
         "The interval holds the errors of counting and of the fluence, not that of the share.",

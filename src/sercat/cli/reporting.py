@@ -7,69 +7,23 @@ from typing import Annotated, Any
 import typer
 
 from sercat import Catalog
-from sercat.catalog.common.wording import command_line, counted, listed, whole_number
-from sercat.cli import root
+from sercat.catalog.common.wording import command_line, counted
+from sercat.cli import root, verdicts
 from sercat.cli.root import AsJson, CatalogFile, answer, app, open_catalog
-from sercat.cli.terminal import say, subject_in, tell_columns
+from sercat.cli.terminal import say, tell_columns
 
 _OUTPUT_HELP = "The report: a .pdf or .html file."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)]
-Limit = Annotated[
-    str | None,
-    typer.Option(
-        metavar='"VALUE UNIT"',
-        help='The highest rate allowed in one environment, such as "500 FIT/Mbit" or "1e-7 /bit/day".',
-    ),
-]
-
-
-def _count(text: str) -> int:
-    if not isinstance(number := whole_number(text), int) and not text.lstrip("-").isdigit():
-        raise typer.BadParameter(f"{text} is not a whole number")
-    return int(str(number))
-
-
-Bits = Annotated[
-    int | None,
-    typer.Option(
-        parser=_count, metavar="N", help="The bits of a whole device, for a limit per device; by default those tested."
-    ),
-]
-Environment = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Take all the spectra as one environment, and add their rates.")
-]
-
-
-def _print_verdict(verdict: dict[str, Any]) -> None:
-    from sercat.models.statistics.interval import Interval
-    from sercat.reports import formatting
-
-    unit = formatting.rate_unit("bit" in verdict["unit"], verdict["in_orbit"])
-    rate = Interval(verdict["value"], verdict["lower"], verdict["upper"]).scaled(1 / unit.per_day)
-    say(
-        (
-            f"{subject_in(verdict)} in {verdict['environment']} {' '.join(f'[{mark}]' for mark in verdict['marks'])}"
-        ).rstrip()
-    )
-    say(f"  {formatting.value_text(rate)} {unit.name} ({formatting.bounds_text(rate) or 'no interval'})")
-    say(f"  by {listed(verdict['methods'])}: {listed(verdict['estimates'])}")
-    say(f"  included: {listed(verdict['included'])}; not assessed: {listed(verdict['not_assessed']) or 'none'}")
-    for note in verdict["notes"]:
-        say(f"  {note}")
-    if verdict["status"]:
-        margin = f", margin {formatting.margin(verdict['margin'])}" if verdict["margin"] else ""
-        say(f"  {verdict['status'].upper()} against {verdict['limit']}{margin}")
 
 
 def _finish(context: typer.Context, result: dict[str, Any]) -> None:
     def show(_: dict[str, Any]) -> None:
         for file, columns in result.get("files", {}).items():
             tell_columns(file, columns)
-        for verdict in result.get("verdicts", []):
-            _print_verdict(verdict)
-        if result.get("unrated"):
-            say(f"Tested, but without a rate: {listed(result['unrated'])}")
-        say(f"Wrote {result['report']}")
+        if result["report"]:
+            say(f"Wrote {result['report']}")
+        if "verdicts" in result:
+            verdicts.print_assessment(result)
 
     answer(context, result, show)
 
@@ -77,21 +31,32 @@ def _finish(context: typer.Context, result: dict[str, Any]) -> None:
 @app.command()
 def qualify(
     context: typer.Context,
-    counts: Annotated[str, typer.Argument(metavar="COUNTS", help="Beam runs: a file, a dataset or a seed.")],
+    counts: Annotated[list[str], typer.Argument(metavar="COUNTS...", help="Beam runs: files, datasets or seeds.")],
     spectrum: Annotated[
-        list[str], typer.Option(metavar="REF", help="An environment: a dataset, a seed or a file. May be repeated.")
-    ],
-    output: Output,
-    limit: Limit = None,
-    bits: Bits = None,
-    environment: Environment = None,
+        list[str] | None,
+        typer.Option(metavar="REF", help="An environment: a dataset, a seed or a file. May be repeated."),
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)] = None,
+    limit: verdicts.Limits = None,
+    immune_to_let: verdicts.ImmuneToLet = None,
+    immune_fluence_per_cm2: verdicts.ImmuneFluence = None,
+    waive: verdicts.Waivers = None,
+    strict: verdicts.Strict = False,
+    bits: verdicts.Bits = None,
+    environment: verdicts.Environment = None,
+    area_cm2: verdicts.Area = None,
+    title: verdicts.Title = None,
+    author: verdicts.ForTheHead = None,
+    project: verdicts.ForTheHead = None,
+    document: verdicts.ForTheHead = None,
     device: Annotated[str | None, typer.Option(help="Only this device.")] = None,
     depth_um: Annotated[
         float | None, typer.Option(help="Sensitive depth. Without it, 1 um and the cell's width are both tried.")
     ] = None,
     funnel_um: Annotated[float, typer.Option(help="Funnel length.")] = 0.0,
-    area_cm2: Annotated[
-        float | None, typer.Option(help="Die area, for an upper bound where nothing can be fitted; by default 1.")
+    volumes: Annotated[int, typer.Option(help="The sensitive volumes that share a whole device's curve.")] = 1,
+    least_let: Annotated[
+        float | None, typer.Option(help="The least LET that can cause an event, for a bound where none was seen.")
     ] = None,
     fluence_error_percent: Annotated[
         float | None, typer.Option(help="Standard error of each fluence, in place of the data's own.")
@@ -107,7 +72,11 @@ def qualify(
         float | None, typer.Option(help="Alpha flux at the die, for runs with alphas.")
     ] = None,
     thermal_flux_per_cm2_h: Annotated[
-        float | None, typer.Option(help="Thermal flux at the site, for runs with thermal neutrons.")
+        list[str] | None,
+        typer.Option(
+            metavar="[ENVIRONMENT=]FLUX",
+            help="Thermal flux at one site, for runs with thermal neutrons. May be repeated.",
+        ),
     ] = None,
     confidence: Annotated[float, typer.Option(help="Level of the two-sided intervals.")] = 0.95,
     sets: root.Sets = None,
@@ -128,26 +97,25 @@ def qualify(
     """From a beam log to a qualification report.
 
     Imports the runs, fits them, runs each method that applies, and writes the device report. Exits 1 if the upper end
-    of a rate's interval is over --limit.
+    of a rate's interval is over --limit, if --immune-to-let is not met, or if either could not be assessed.
     """
     result = open_catalog(context).qualify(
         counts,
-        spectrum,
+        spectrum or (),
         output,
-        limit=limit,
-        bits=bits,
-        environment=environment,
         device=device,
         depth_um=depth_um,
         funnel_um=funnel_um,
-        area_cm2=area_cm2,
+        volumes=volumes,
+        least_let=least_let,
         fluence_error_percent=fluence_error_percent,
         structure=structure,
         response=response,
         protons_as_neutrons=protons_as_neutrons,
         alpha_flux_per_cm2_h=alpha_flux_per_cm2_h,
-        thermal_flux_per_cm2_h=thermal_flux_per_cm2_h,
+        thermal_flux_per_cm2_h=thermal_flux_per_cm2_h or None,
         confidence=confidence,
+        **verdicts.judging_options(context),
         **root.reading_options(context),
     )
     _finish(context, result)
@@ -159,17 +127,23 @@ def report(
     kind: Annotated[str, typer.Argument(metavar="device|study|run|catalog", help="What the report is of.")],
     output: Output,
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="The device, the study or the run.")] = None,
-    limit: Limit = None,
-    bits: Bits = None,
-    environment: Environment = None,
+    limit: verdicts.Limits = None,
+    immune_to_let: verdicts.ImmuneToLet = None,
+    immune_fluence_per_cm2: verdicts.ImmuneFluence = None,
+    waive: verdicts.Waivers = None,
+    strict: verdicts.Strict = False,
+    bits: verdicts.Bits = None,
+    environment: verdicts.Environment = None,
+    area_cm2: verdicts.Area = None,
+    title: verdicts.Title = None,
+    author: verdicts.ForTheHead = None,
+    project: verdicts.ForTheHead = None,
+    document: verdicts.ForTheHead = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a report as HTML or PDF."""
-    _finish(
-        context,
-        open_catalog(context).report(kind, name, output=output, limit=limit, bits=bits, environment=environment),
-    )
+    _finish(context, open_catalog(context).report(kind, name, output=output, **verdicts.judging_options(context)))
 
 
 def _print_study(result: dict[str, Any]) -> None:

@@ -9,6 +9,7 @@ import typer
 from sercat.catalog.common.wording import counted, numbered
 from sercat.cli.root import LIMIT_FAILED, AsJson, CatalogFile, Ref, answer, app, open_catalog
 from sercat.cli.terminal import cell_text, print_table, say, subject_in
+from sercat.cli.verdicts import print_verdict
 
 
 def _marks(node: dict[str, Any]) -> str:
@@ -50,25 +51,30 @@ def _run_lines(node: dict[str, Any], opening: str) -> list[str]:
 def _print_audit(tree: dict[str, Any]) -> None:
     from sercat.cli.estimates import print_estimates
 
+    if "verdict" in tree:
+        print_verdict(tree, [])
+        say(f"  replaced by {tree['replaced_by']}\n" if tree["replaced_by"] else "")
     print_estimates(tree["estimates"])
-    say("\n" + "\n".join(_run_lines(tree, "run")))
+    for run in tree.get("runs", [tree]):
+        say("\n" + "\n".join(_run_lines(run, "run")))
 
 
 @app.command()
 def audit(
     context: typer.Context,
     run_or_estimate: Annotated[
-        str, typer.Argument(metavar="RUN-OR-ESTIMATE", help="Its id, or the first characters of a run's.")
+        str, typer.Argument(metavar="ID", help="Of a run, an estimate or a verdict, or its first characters.")
     ],
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Trace a run or an estimate to all its data."""
+    """Trace a run, estimate or verdict to its data."""
     answer(context, open_catalog(context).audit(run_or_estimate), _print_audit)
 
 
 def _print_verified(result: dict[str, Any]) -> None:
     print_table({name: run[name] for name in ("run", "method", "status", "detail")} for run in result["runs"])
+    print_table(result["verdicts"])
     for damaged in result["damaged_datasets"]:
         say(f"corrupt: {damaged['detail']}")
     tally = ", ".join(f"{count} {status}" for status, count in Counter(run["status"] for run in result["runs"]).items())
@@ -81,13 +87,15 @@ def _print_verified(result: dict[str, Any]) -> None:
 @app.command()
 def verify(
     context: typer.Context,
-    run: Annotated[str | None, typer.Argument(metavar="RUN", help="One run, with those behind it; else all.")] = None,
+    run: Annotated[
+        str | None, typer.Argument(metavar="ID", help="One run or verdict, with all behind it; else all.")
+    ] = None,
     catalog: CatalogFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Recompute runs and check stored content.
+    """Recompute runs and verdicts, and check content.
 
-    Exits 1 unless every run is identical, or equal within its method's tolerance.
+    Exits 1 unless every one is identical, or equal within its method's tolerance.
     """
     result = open_catalog(context).verify(run)
     answer(context, result, _print_verified)
@@ -153,7 +161,7 @@ def diff(
 def _print_impact(result: dict[str, Any]) -> None:
     if "why" in result:
         say(f"{result['ref']} is retracted: {result['why']}")
-    parts = [part for part in ("runs", "datasets", "studies", "reports") if result[part]]
+    parts = [part for part in ("runs", "datasets", "studies", "reports", "verdicts") if result[part]]
     for part in parts:
         say(f"{part.capitalize()} that rest on {result['ref']}")
         print_table(result[part])
@@ -163,9 +171,15 @@ def _print_impact(result: dict[str, Any]) -> None:
 
 
 @app.command()
-def impact(context: typer.Context, ref: Ref, catalog: CatalogFile = None, as_json: AsJson = False) -> None:
+def impact(
+    context: typer.Context,
+    ref: Annotated[str, typer.Argument(metavar="REF", help="A dataset as NAME or NAME@VERSION, or a verdict.")],
+    row: Annotated[int | None, typer.Option(metavar="N", help="Only the verdicts that used this row.")] = None,
+    catalog: CatalogFile = None,
+    as_json: AsJson = False,
+) -> None:
     """List all that rests on a dataset version."""
-    answer(context, open_catalog(context).impact(ref), _print_impact)
+    answer(context, open_catalog(context).impact(ref, row=row), _print_impact)
 
 
 @app.command()
@@ -184,11 +198,17 @@ def _print_stale(result: dict[str, Any]) -> None:
     print_table(run | {"because": "; ".join(run["because"])} for run in result["runs"])
     if not result["runs"]:
         say("No run is stale.")
+    if "verdicts" in result:
+        say("\nVerdicts that rest on them")
+        print_table(result["verdicts"])
 
 
 @app.command()
 def stale(
     context: typer.Context,
+    run_or_verdict: Annotated[
+        str | None, typer.Argument(metavar="ID", help="Only what lies behind this run or verdict.")
+    ] = None,
     include_replaced: Annotated[
         bool, typer.Option("--include-replaced", help="Also those that `rerun` has replaced.")
     ] = False,
@@ -196,7 +216,7 @@ def stale(
     as_json: AsJson = False,
 ) -> None:
     """List runs whose data or method was corrected."""
-    answer(context, open_catalog(context).stale(include_replaced=include_replaced), _print_stale)
+    answer(context, open_catalog(context).stale(run_or_verdict, include_replaced=include_replaced), _print_stale)
 
 
 def _print_reruns(result: dict[str, Any]) -> None:
@@ -204,6 +224,7 @@ def _print_reruns(result: dict[str, Any]) -> None:
         say(f"{done['method']}: {done['old']} is replaced by {done['new']}")
         _print_pairs(done["estimates"])
         say()
+    print_table(result.get("verdicts", []))
     say(f"{counted(len(result['reruns']), 'run')} brought up to date, {len(result['blocked'])} still stale.")
 
 
@@ -222,7 +243,7 @@ app.add_typer(_bundle, name="bundle")
 @_bundle.command("export")
 def bundle_export(
     context: typer.Context,
-    runs: Annotated[list[str], typer.Argument(metavar="RUN...", help="The runs; their ancestors come too.")],
+    runs: Annotated[list[str], typer.Argument(metavar="ID...", help="Runs or verdicts; their ancestors come too.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The zip file.")],
     catalog: CatalogFile = None,
     as_json: AsJson = False,

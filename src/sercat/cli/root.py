@@ -108,7 +108,7 @@ def answer(context: typer.Context, result: dict[str, Any], show: Callable[[dict[
         print_json(result)
     else:
         show(result)
-    if result.get("status") in ("fail", "not assessed"):
+    if result.get("status") in ("fail", "not assessed") or result.get("accepted") is False:
         raise typer.Exit(LIMIT_FAILED)
 
 

@@ -1,0 +1,44 @@
+"""The mechanisms that a verdict must account for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from sercat.catalog.store.views import EstimateView
+
+LOW_ENERGY_PROTON, TRAPPED_PROTON = "low-energy-proton", "trapped-proton"
+MECHANISM_NAMES = {
+    "heavy-ion": "heavy ions",
+    "proton": "protons",
+    LOW_ENERGY_PROTON: "low-energy protons",
+    TRAPPED_PROTON: "trapped protons",
+    "neutron": "fast neutrons",
+    "thermal-neutron": "thermal neutrons",
+    "alpha": "alphas",
+}
+
+
+def mechanism_name(rate: EstimateView) -> str:
+    return MECHANISM_NAMES[str(rate.mechanism)]
+
+
+@dataclass(frozen=True)
+class Place:
+    """The nature of an environment."""
+
+    in_orbit: bool
+    aloft: bool
+
+    @classmethod
+    def of(cls, rates: Sequence[EstimateView]) -> Self:
+        rated = {rate.mechanism for rate in rates}
+        has_protons = not rated.isdisjoint({"proton", LOW_ENERGY_PROTON})
+        in_orbit = "heavy-ion" in rated or (has_protons and "neutron" not in rated)
+        return cls(in_orbit, any(rate.facts.aloft for rate in rates))
+
+    @property
+    def mechanisms(self) -> list[str]:
+        """A package gives off alphas wherever it is."""
+        if self.in_orbit:
+            return ["heavy-ion", "proton", "alpha"]
+        return ["neutron", "thermal-neutron", *(["proton"] if self.aloft else []), "alpha"]

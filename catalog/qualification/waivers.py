@@ -1,0 +1,62 @@
+"""A reason, given by the user, for which a gap need not be closed by a test."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from sercat.catalog.common.wording import listed
+from sercat.catalog.kinds.effects import split_effect
+from sercat.catalog.qualification.mechanisms import LOW_ENERGY_PROTON, MECHANISM_NAMES, TRAPPED_PROTON
+from sercat.models.errors import InputError
+
+_SPELLINGS = {
+    "heavy-ion": "(heavy )?ions?",
+    "proton": "protons?",
+    LOW_ENERGY_PROTON: "low energy protons?",
+    TRAPPED_PROTON: "trapped protons?",
+    "neutron": "(fast )?neutrons?",
+    "thermal-neutron": "thermals?( neutrons?)?",
+    "alpha": "alphas?( particles?)?",
+}
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.split(r"[\s_-]+", text.casefold())).strip()
+
+
+def _mechanism_and_part(name: str) -> tuple[str, str] | None:
+    """The part is what narrows a gap, such as "above 14 mev"."""
+    for mechanism, words in _SPELLINGS.items():
+        if found := re.fullmatch(rf"(?:{words})(?P<part> above .+| \(.+\))?", _plain(name)):
+            return mechanism, (found["part"] or "").strip()
+    return None
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """It covers every effect, mechanism or part of one that it does not name."""
+
+    name: str
+    reason: str
+    effect: str | None
+    mechanism: str | None
+    part: str
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        name, _, reason = (piece.strip() for piece in text.partition(":"))
+        if not reason:
+            raise InputError(f'--waive "{text}" needs its reason, as in "alpha: low-alpha mould compound"')
+        effect, rest = split_effect(name)
+        if effect and not rest:
+            return cls(name, reason, effect, None, "")
+        if named := _mechanism_and_part(rest):
+            return cls(name, reason, effect, *named)
+        raise InputError(
+            f'--waive "{text}": name a gap as the verdict does, an effect such as SEFI, or both.'
+            f" The mechanisms are {listed(list(MECHANISM_NAMES.values()), 10)}"
+        )
+
+    def covers(self, effect: str, mechanism: str | None, gap_name: str) -> bool:
+        is_of_this_part = not self.part or _plain(gap_name).endswith(self.part)
+        return self.effect in (None, effect) and self.mechanism in (None, mechanism) and is_of_this_part

@@ -1,0 +1,98 @@
+"""The response of one box of silicon to nucleons, and what follows from it for a heavy-ion curve.
+
+`constants/box_responses.csv` holds the transport's results for many boxes, so that using them needs no simulation.
+`benchmarks/tabulate_boxes.py` writes it.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from sercat.models.arrays import Floats
+from sercat.models.constants import read_table
+from sercat.models.space.irpp import Volume
+from sercat.models.space.simple_rates import charge_fC
+from sercat.models.statistics.weibull import Weibull
+from sercat.models.units import UM2_PER_CM2
+
+DEPTHS_UM = np.array([0.01, 0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 100])
+ASPECTS = np.array([0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100, 10_000])  # the side of the face over the depth
+ENERGIES_MEV = np.array([1.0, 2, 4, 7, 10, 14, 20, 30, 50, 100, 200, 500, 1000])
+THRESHOLD_LETS = np.array(
+    [0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 6.5, 8, 10, 12, 15, 20, 25, 30, 40, 60, 100, 200]
+)
+_SILICON_AROUND_UM = 50.0
+_FINE_LETS = np.geomspace(THRESHOLD_LETS[0], THRESHOLD_LETS[-1], 300)
+# Interpolation is in this power of the response: nearly a logarithm, which still takes zeros.
+_POWER = 0.1
+
+
+def simulate_box(side_um: float, depth_um: float, energies_MeV: Floats, histories: int, seed: int = 0) -> Floats:
+    """The cross section over the area of the face, by energy and by `THRESHOLD_LETS`, from the transport itself."""
+    # Here, since these load the compiler.
+    from sercat.models.stopping.materials import material
+    from sercat.models.transport import neutrons, stack
+
+    box = stack.Box((0, side_um), (0, side_um), (_SILICON_AROUND_UM, _SILICON_AROUND_UM + depth_um))
+    silicon = stack.Layer("silicon", material("silicon"), 2 * _SILICON_AROUND_UM + depth_um)
+    cell = stack.Stack((silicon,), stack.Cell(0, (stack.Volume(box),)))
+    charges_fC = THRESHOLD_LETS * charge_fC(1.0, Volume(depth_um))
+    found = neutrons.simulate_response(cell, energies_MeV, charges_fC, histories=histories, seed=seed)
+    return found.response.sigma_cm2 * UM2_PER_CM2 / side_um**2
+
+
+@cache
+def _table() -> Floats:
+    """By depth, aspect, energy and threshold."""
+    values = np.array([list(row.values())[3:] for row in read_table("box_responses.csv")], float)
+    return np.asarray(values.reshape(DEPTHS_UM.size, ASPECTS.size, ENERGIES_MEV.size, -1) ** _POWER)
+
+
+def _between(table: Floats, grid: Floats, value: Floats | float) -> Floats:
+    """Along the first axis, in the logarithm of the grid. It stays level beyond the ends."""
+    place = np.interp(np.log(value), np.log(grid), np.arange(grid.size))
+    below = np.minimum(np.asarray(place, np.intp), grid.size - 2)
+    share = np.reshape(place - below, np.shape(place) + (1,) * (table.ndim - 1))
+    return np.asarray((1 - share) * table[below] + share * table[below + 1])
+
+
+@dataclass(frozen=True)
+class SquareBox:
+    """IRPP's box, as one with a square face of the same area. A funnel deepens it."""
+
+    side_um: float
+    depth_um: float
+
+    @classmethod
+    def of(cls, volume: Volume, sigma_sat_cm2: float) -> "SquareBox":
+        return cls(float(np.sqrt(np.prod(volume.face_um(sigma_sat_cm2)))), volume.depth_um + volume.funnel_um)
+
+    @property
+    def is_tabulated(self) -> bool:
+        """A wider box than the table's is a slab, as its widest is."""
+        return bool(DEPTHS_UM[0] <= self.depth_um <= DEPTHS_UM[-1] and self.side_um >= ASPECTS[0] * self.depth_um)
+
+    def tabulated_response(self) -> Floats:
+        """As `simulate_box` gives it at `ENERGIES_MEV`."""
+        of_depth = _between(_table(), DEPTHS_UM, self.depth_um)
+        return np.asarray(_between(of_depth, ASPECTS, self.side_um / self.depth_um) ** (1 / _POWER))
+
+
+def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:
+    """The mean of a box's response, at each of its energies, over the thresholds that a heavy-ion curve spreads."""
+    centres = np.sqrt(_FINE_LETS[1:] * _FINE_LETS[:-1])
+    at_centres = _between(response.T**_POWER, THRESHOLD_LETS, centres) ** (1 / _POWER)
+    sensitive_cm2 = np.diff(curve.sigma_cm2(_FINE_LETS[1:]), prepend=0.0)
+    return np.asarray(sensitive_cm2 @ at_centres)
+
+
+def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
+    """The cross section for protons or neutrons at `ENERGIES_MEV` that a heavy-ion curve implies.
+
+    Parameters
+    ----------
+    curve : cross section against LET at normal incidence, taken as a spread of critical charges.
+    volume : the sensitive box, as IRPP takes it.
+    """
+    return folded_with_thresholds_cm2(curve, SquareBox.of(volume, curve.sigma_sat_cm2).tabulated_response())
