@@ -19,7 +19,7 @@ from sercat.catalog.qualification.settings import Settings
 from sercat.catalog.runs import running
 from sercat.catalog.runs.running import notices_of
 from sercat.catalog.store.database import Database
-from sercat.catalog.store.views import EstimateView
+from sercat.catalog.store.views import RATE_QUANTITIES, EstimateView
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
@@ -56,7 +56,8 @@ def _sources(workspace: Workspace, refs: Sequence[str | Path], reading: ReadOpti
 
 def _run_warnings(assessment: Assessment) -> list[str]:
     """Those of the estimates that the verdicts rest on, and of the runs behind these as a whole."""
-    evidence, of_estimates, of_judged = assessment.evidence, defaultdict(set), defaultdict(set)
+    evidence = assessment.evidence
+    of_estimates, of_judged = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
     judged = {estimate.estimate for verdict in assessment.verdicts for estimate in verdict.behind}
     for estimate in evidence.estimates:
         texts = {text for warning in estimate.warnings for text in (warning, f"[{estimate.subject}] {warning}")}
@@ -95,7 +96,7 @@ def qualify(
     workspace.commit()
     runs = list(dict.fromkeys(rating.runs))
     assessment = assess(database, rating.devices, runs, requirement)
-    rates = [e for e in assessment.evidence.estimates if e.run in runs and e.quantity.endswith("rate")]
+    rates = [e for e in assessment.evidence.estimates if e.run in runs and e.quantity in RATE_QUANTITIES]
     refusals = [str(refusal) for refusal in rating.refusals if assessment.unrated or refusal.method not in _STAND_INS]
     warnings = [*workspace.warnings, *refusals, *notices_of(database, runs), *_run_warnings(assessment)]
     return Qualified(

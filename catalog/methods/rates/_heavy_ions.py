@@ -82,11 +82,12 @@ class BoxRate(WithBox):
         return [[v.depth_um, box.count * self.rate_per_day(box.curve.weibull, ions, v)] for v in volumes]
 
     def _flips_per_event(self, box: Boxed, ions: LetSpectrum, rate_per_day: float) -> float | None:
-        """The flipped bits' curve has a face of its own, and the events' depth."""
+        """The same ions strike the same box, so the flipped bits' curve is folded with the events' chords."""
         flipped = box.curve.of_flipped_bits
         if not (isinstance(flipped, Weibull) and rate_per_day):
             return None
-        return self.rate_per_day(flipped, ions, box.volume) / rate_per_day
+        x_um, y_um = box.volume.face_um(box.curve.weibull.sigma_sat_cm2)
+        return self.rate_per_day(flipped, ions, replace(box.volume, x_um=x_um, y_um=y_um)) / rate_per_day
 
     def _estimate(self, whole: Curve, ions: LetSpectrum) -> list[Estimate]:
         box = self.boxed(whole)

@@ -29,7 +29,7 @@ class LowEnergyProtons(Method):
 
     title = "Low-energy protons"
     assumptions = (
-        "The cross section is a power law between the measured points, and zero outside them. Their energies are taken"
+        "Straight lines join the measured points, and no event lies outside them. Their energies are taken"
         " as those at the die.",
         "It does not depend on direction. Grazing protons leave more charge, so the rate may be low.",
         "The ends of the points' intervals are folded, which errs on the wide side.",
@@ -66,7 +66,10 @@ class LowEnergyProtons(Method):
         points = [self._point(runs.keep(runs.x == energy, "")) for energy in energies]
 
         def rate_per_day(values_cm2: list[float | None]) -> float:
-            curve = Tabulated(energies, tuple(value or 0.0 for value in values_cm2))
+            # A table is a power law between its points, which would cut the flanks off a coarsely measured peak.
+            grid = np.union1d(energies, np.geomspace(energies[0], energies[-1], 400)[1:-1])
+            sigma_cm2 = np.interp(grid, energies, [value or 0.0 for value in values_cm2])
+            curve = Tabulated(tuple(grid.tolist()), tuple(sigma_cm2.tolist()))
             return fold.fold_rate_per_day(curve, site, energies[0], energies[-1])
 
         values = [point.value for point in points]
