@@ -152,6 +152,12 @@ def _finish(optimum: tuple[Problem, _Coordinates, Floats, Floats], scatter: Scat
     return WeibullFit(curve, region, scatter, not problem.low[1] < best[1] < problem.high[1])
 
 
+def _scatter(counts: CountLikelihood, log_sigma: Floats) -> Scatter:
+    # A run below the onset can neither agree nor disagree. Four runs that no curve can follow still count.
+    informative = np.count_nonzero((counts.events > 0) | (counts.expected(log_sigma) > _NEGLIGIBLE_EVENTS))
+    return Scatter(float(counts.deviance(log_sigma).sum()), max(int(informative) - MIN_POINTS, 1))
+
+
 def fit_weibull(
     x: ArrayLike,
     events: ArrayLike,
@@ -180,11 +186,10 @@ def fit_weibull(
         pooled = CountLikelihood(count_sum, exposure_sum, np.zeros(1))
     optimum = _optimum(distinct, pooled.events / pooled.exposure_per_cm2, pooled, negative_onset)
     problem, _, points, deviance = optimum
-    log_sigma = problem.curve(_best(points, deviance)[None])[0][0, repeat]
-    # A run below the onset can neither agree nor disagree. Four runs that no curve can follow still count.
-    informative = np.count_nonzero((count > 0) | (runs.expected(log_sigma) > _NEGLIGIBLE_EVENTS))
-    scatter = Scatter(float(runs.deviance(log_sigma).sum()), max(int(informative) - MIN_POINTS, 1))
-    return _finish(optimum, scatter, confidence)
+    log_sigma = problem.curve(_best(points, deviance)[None])[0][0]
+    # Repeats that agree with each other must not dilute a point's distance from the curve.
+    of_runs, of_points = _scatter(runs, log_sigma[repeat]), _scatter(pooled, log_sigma)
+    return _finish(optimum, of_points if of_points.widening > of_runs.widening else of_runs, confidence)
 
 
 def fit_weibull_to_cross_sections(

@@ -80,7 +80,7 @@ def _read_comments(grid: Grid, header: str, cells: Column) -> None:
 
 
 def _find_repeats(grid: Grid, fields: dict[str, Column], is_as_exported: bool) -> None:
-    """The same run number is proof. Without one, it takes two rows with counts that chance would not repeat."""
+    """The same run number is proof. Without one, it takes a block with two counts that chance would not repeat."""
     table = Table({str(place): column for place, column in enumerate(grid.columns)}, grid.lines.size)
     if "run" in fields and len(factorise(fields["run"])[0]) == table.size:
         return
@@ -93,8 +93,10 @@ def _find_repeats(grid: Grid, fields: dict[str, Column], is_as_exported: bool) -
     large = repeated & _rows_where(
         fields.get("events", table.text("")), lambda t: t.isdecimal() and int(t[:18]) >= _TELLING_COUNT
     )
-    is_block = np.unique(hashes[large]).size > 1
-    certain = (numbered_runs | (repeated & is_block)) & (not is_as_exported)
+    block = np.cumsum(~repeated)  # neighbouring copies share a number
+    blocks_of_large = np.unique(np.column_stack([block[large], hashes[large]]), axis=0)[:, 0]
+    in_block = repeated & (np.bincount(blocks_of_large, minlength=block[-1] + 1)[block] > 1)
+    certain = (numbered_runs | in_block) & (not is_as_exported)
     grid.thrown_out |= dict.fromkeys(grid.lines[certain].tolist(), "a copy of an earlier line")
     _doubt(grid, (numbered_runs | large) & ~certain, "a copy of an earlier line")
 

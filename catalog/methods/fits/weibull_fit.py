@@ -91,6 +91,7 @@ class WeibullFit(CurveFit):
     revisions = (
         "runs under different patterns, modes, ECC or clocks were pooled, and wandering readings parted them",
         "an effect of the whole device, such as latch-up, was divided among its bits, and tilt was over-credited",
+        "repeats of a run diluted the scatter about the curve, and so narrowed its interval",
     )
     assumptions = (
         "The cross section is sigma_sat (1 - exp(-((x - onset) / width)^shape)), against effective LET or energy.",
