@@ -5,9 +5,10 @@
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
@@ -57,6 +58,18 @@ def _between(table: Floats, grid: Floats, value: Floats | float) -> Floats:
     return np.asarray((1 - share) * table[below] + share * table[below + 1])
 
 
+def _log_openness(aspect: Floats | float) -> Floats:
+    """A scale that levels off as the response does, when a box widens into a slab."""
+    return np.asarray(-np.log1p(1 / np.sqrt(aspect)))
+
+
+@lru_cache(maxsize=64)
+def _by_openness(depth_um: float) -> PchipInterpolator:
+    """Cubic, since straight lines between the boxes would always lie low."""
+    log_depth = np.log(np.clip(depth_um, DEPTHS_UM[0], DEPTHS_UM[-1]))
+    return PchipInterpolator(_log_openness(ASPECTS), PchipInterpolator(np.log(DEPTHS_UM), _table())(log_depth))
+
+
 @dataclass(frozen=True)
 class SquareBox:
     """IRPP's box, as one with a square face of the same area. A funnel deepens it."""
@@ -75,8 +88,8 @@ class SquareBox:
 
     def tabulated_response(self) -> Floats:
         """As `simulate_box` gives it at `ENERGIES_MEV`."""
-        of_depth = _between(_table(), DEPTHS_UM, self.depth_um)
-        return np.asarray(_between(of_depth, ASPECTS, self.side_um / self.depth_um) ** (1 / _POWER))
+        aspect = np.clip(self.side_um / self.depth_um, ASPECTS[0], ASPECTS[-1])
+        return np.asarray(np.maximum(_by_openness(self.depth_um)(_log_openness(aspect)), 0) ** (1 / _POWER))
 
 
 def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:
