@@ -75,6 +75,8 @@ DROP MACRO released_codes;
 
 ALTER TABLE fits_rows ADD COLUMN flipped_curve JSON;
 ALTER TABLE fits_rows ADD COLUMN points JSON;
+COMMENT ON COLUMN fits_rows.flipped_curve IS 'The curve of flipped bits, where the runs give multiplicities';
+COMMENT ON COLUMN fits_rows.points IS 'A tabulated curve: rows of energy in MeV, cross section, and its ends if known';
 
 ALTER TABLE report_records ADD COLUMN verdicts JSON;
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.effects import OF_DEVICE
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns
 from sercat.catalog.kinds.measured.beams import beam_label, beam_spectrum, is_thermal
 from sercat.models.errors import InputError
@@ -27,6 +28,10 @@ def beam_flux(
     """The beam, for each unit of the fluence that the runs state."""
     if is_thermal(runs)[0]:
         raise InputError("these are thermal neutrons, which say little of the fast ones: use flux-rate")
+    if runs.subject.effect in OF_DEVICE:
+        raise InputError(
+            f"a response is that of a bit, and {runs.subject.effect} belongs to the device: use fold or step"
+        )
     if not runs.per_bit:
         raise InputError("a response is per bit, and these runs are per device: give their bits")
     shape = beam_spectrum(runs, linked)

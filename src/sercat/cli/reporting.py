@@ -31,7 +31,7 @@ def _finish(context: typer.Context, result: dict[str, Any]) -> None:
 @app.command()
 def qualify(
     context: typer.Context,
-    counts: Annotated[list[str], typer.Argument(metavar="COUNTS...", help="Beam runs: files, datasets or seeds.")],
+    counts: Annotated[list[str], typer.Argument(metavar="COUNTS", help="Beam runs: files, datasets or seeds.")],
     spectrum: Annotated[
         list[str] | None,
         typer.Option(metavar="REF", help="An environment: a dataset, a seed or a file. May be repeated."),

@@ -7,12 +7,16 @@ def warnings_of(run):
     return "\n".join(run["warnings"])
 
 
-def test_irpp_warnings(catalog, files):
+def test_irpp_warnings(catalog, files, write):
     catalog.run("weibull-fit", counts="versal-heavy-ions", name="small")
     small = warnings_of(catalog.run("irpp", fits="small", spectrum="orbit.csv"))
     assert "deeper (1 um) than it is wide" in small and "scatter beyond Poisson" in small
-    catalog.run("weibull-fit", counts="tlv1h103-heavy-ions", name="whole")
-    whole = catalog.run("irpp", fits="whole", spectrum="orbit.csv")
+    fits = "device,particle,effect,sigma_sat_cm2_per_device,onset,width,shape\nA,heavy-ion,{},1e-4,2,20,2"
+    whole, transient = (
+        catalog.run("irpp", fits=write(f"{effect}.csv", fits.format(effect)), spectrum="orbit.csv")
+        for effect in ("SEU", "SET")
+    )
+    assert "give bits" not in warnings_of(transient)
     assert "one sensitive volume" in warnings_of(whole) and whole["estimates"][0]["quantity"] == "device_rate"
 
 

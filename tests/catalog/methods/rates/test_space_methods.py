@@ -65,11 +65,16 @@ def test_upper_bound_for_protons_by_hand(catalog, write, files):
 def test_upper_bound_for_ions_holds_for_curves_that_could_have_hidden(catalog, write):
     def bound(let, fluence=1e7):
         runs = write(f"{let}-{fluence:g}.csv", f"device,particle,let,fluence,events,bits\nA,ion,{let},{fluence},0,1")
-        return catalog.run("upper-bound", counts=runs, spectrum="geo-solar-min")["estimates"][0]["upper"]
+        return catalog.run("upper-bound", counts=runs, spectrum="geo-solar-min")["estimates"][0]
 
-    hidden = write("hidden.csv", FITS + "faint,ion,3e-7,0,0.01,1,1\nhard,ion,1,40,0.01,1,1")
-    assert bound(40) > max(values(catalog.run("irpp", fits=hidden, spectrum="geo-solar-min")))
-    assert bound(10) > bound(40) > bound(80) > bound(80, 1e8)
+    def highest_rate(curves):
+        return max(values(catalog.run("irpp", fits=write("hidden.csv", FITS + curves), spectrum="geo-solar-min")))
+
+    # Any curve may hide from the strict bound; from the judged one, those within its least LET and its factor of 100.
+    assert bound(40)["details"]["strict_per_day"] > highest_rate("faint,ion,3e-7,0,0.01,1,1\nhard,ion,1,40,0.01,1,1")
+    assert bound(40)["upper"] > highest_rate("faint,ion,3e-7,0.1,0.01,1,1\nhard,ion,3e-5,40,0.01,1,1")
+    uppers = [bound(*test)["upper"] for test in ((10,), (40,), (80,), (80, 1e8))]
+    assert uppers == sorted(set(uppers), reverse=True)
 
 
 def test_qualify_falls_back_on_bendel_and_on_a_bound(catalog, write):

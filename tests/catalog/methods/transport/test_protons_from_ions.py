@@ -59,10 +59,8 @@ def test_its_table_folds_with_neutrons_to_the_rates_from_lansce(catalog, write):
         assert FACTOR_OF_TWO[0] < ratio < FACTOR_OF_TWO[1]
 
 
-def test_it_loads_no_compiler(write, tmp_path):
-    program = (
-        "import sys, sercat; "
-        f"sercat.Catalog({str(tmp_path / 'c.duckdb')!r}).run('protons-from-ions', fits={str(write('i.csv', XILINX))!r}); "
-        "sys.exit('numba' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+def test_it_loads_no_compiler(write):
+    program = "import sys, sercat; sercat.Catalog().run('protons-from-ions', fits=sys.argv[1]); print(*sys.modules)"
+    command = [sys.executable, "-c", program, write("ions.csv", XILINX)]
+    modules = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
+    assert "sercat.models.transport.boxes" in modules and "numba" not in modules
