@@ -1,5 +1,6 @@
 """How a heavy-ion rate depends on the sensitive depth, which a test does not measure."""
 
+import math
 from typing import Any
 
 from sercat.catalog.qualification.assessment import Assessment
@@ -15,7 +16,7 @@ def depth_plots(assessment: Assessment) -> list[tuple[str, str]]:
     scans = {(r.subject, r.environment, r.stale): r.facts.rate_by_depth for r in rates if r.facts.rate_by_depth}
     judged = {
         part.estimate: (part, scan)
-        for verdict in sorted(assessment.verdicts, key=lambda verdict: verdict.margin or 0.0)
+        for verdict in sorted(assessment.verdicts, key=lambda verdict: verdict.margin or math.inf)
         for part in verdict.parts
         if part.facts.depth_um and (scan := scans.get((part.subject, part.environment, part.stale)))
     }
