@@ -80,5 +80,6 @@ def test_a_part_twice_over_its_limit_seldom_gets_a_full_pass(catalog, write):
         campaigns = {f"d{number}": draw(random, known, LETS[: random.integers(2, 10)]) for number in range(20)}
         verdicts = judged(catalog, write, campaigns, f"{true['value'] / 2:.6e} /day")
         statuses += [verdict["status"] for verdict in verdicts.values()]
+    print(f"full passes: {statuses.count('pass')} of {len(statuses)}")
     assert len(statuses) == 200
     assert statuses.count("pass") < 0.025 * len(statuses)
