@@ -145,8 +145,9 @@ def _rate_verdicts(
             by_effect.setdefault(rate.effect or UPSET, []).append(rate)
         rated = {effect.upper() for effect in by_effect}
         by_effect |= {effect: [] for effect in requirement.limits if effect and effect not in rated}
+        place = Place.of(here)
         for effect, own in by_effect.items():
-            case = _Case(environment, Place.of(here), tested.get((device, effect), Tested()), requirement)
+            case = _Case(environment, place, tested.get((device, effect), Tested()), requirement)
             verdicts += case.verdicts(own) if own else [case.without_a_rate(device, effect)]
     return _noting_split_orbits(verdicts)
 

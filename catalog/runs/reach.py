@@ -1,6 +1,7 @@
 """How far a test reached, and how much of an environment lies beyond it."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from sercat.catalog.kinds.measured.beam_runs import BeamRuns
 from sercat.catalog.kinds.measured.beams import beam_label, is_thermal
 from sercat.catalog.kinds.measured.spectra import energy_shape, energy_spectrum, let_spectrum, particle_of
 from sercat.models.ground import beams
-from sercat.models.space.irpp import threshold_response
+from sercat.models.space.irpp import ThresholdResponse, threshold_response
 from sercat.models.spectra import LetSpectrum
 from sercat.models.units import SECONDS_PER_DAY, UM_PER_CM
 
@@ -19,9 +20,17 @@ _LEVEL_WITHIN = 1.2  # ASSUMED: a nucleon's cross section does not leap within t
 _BEAM_SHARE = 0.99
 
 
+@lru_cache(maxsize=8)
+def _cube_and_slab(lets: tuple[float, ...], integral_flux: tuple[float, ...]) -> list[ThresholdResponse]:
+    """Every curve in a spectrum needs the same two."""
+    ions = LetSpectrum(np.array(lets), np.array(integral_flux))
+    return [threshold_response(ions, side_um, side_um, 1.0) for side_um in (1.0, UM_PER_CM)]
+
+
 def _ions_beyond_per_cm2_day(ions: LetSpectrum, let: float) -> float:
     """For each cm2 that such ions could upset, as one flat volume or as many cubes, whichever is worse."""
-    return max(float(threshold_response(ions, side_um, side_um, 1.0).at(let)) for side_um in (1.0, UM_PER_CM))
+    responses = _cube_and_slab(tuple(ions.let_MeV_cm2_mg.tolist()), tuple(ions.integral_flux_per_cm2_s.tolist()))
+    return max(float(response.at(let)) for response in responses)
 
 
 def reach_details(spectrum: Dataset, highest_tested: float | None) -> dict[str, float]:

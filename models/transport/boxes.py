@@ -27,6 +27,13 @@ _SILICON_AROUND_UM = 50.0
 _FINE_LETS = np.geomspace(THRESHOLD_LETS[0], THRESHOLD_LETS[-1], 300)
 # Interpolation is in this power of the response: nearly a logarithm, which still takes zeros.
 _POWER = 0.1
+# The weight of each threshold, on a straight line in the logarithm, at the centre of each step of `_FINE_LETS`.
+_TO_FINE_CENTRES = np.column_stack(
+    [
+        np.interp(np.log(_FINE_LETS[1:] * _FINE_LETS[:-1]) / 2, np.log(THRESHOLD_LETS), one_threshold)
+        for one_threshold in np.eye(THRESHOLD_LETS.size)
+    ]
+)
 
 
 def simulate_box(side_um: float, depth_um: float, energies_MeV: Floats, histories: int, seed: int = 0) -> Floats:
@@ -48,14 +55,6 @@ def _table() -> Floats:
     """By depth, aspect, energy and threshold."""
     values = np.array([list(row.values())[3:] for row in read_table("box_responses.csv")], float)
     return np.asarray(values.reshape(DEPTHS_UM.size, ASPECTS.size, ENERGIES_MEV.size, -1) ** _POWER)
-
-
-def _between(table: Floats, grid: Floats, value: Floats | float) -> Floats:
-    """Along the first axis, in the logarithm of the grid. It stays level beyond the ends."""
-    place = np.interp(np.log(value), np.log(grid), np.arange(grid.size))
-    below = np.minimum(np.asarray(place, np.intp), grid.size - 2)
-    share = np.reshape(place - below, np.shape(place) + (1,) * (table.ndim - 1))
-    return np.asarray((1 - share) * table[below] + share * table[below + 1])
 
 
 def _log_openness(aspect: Floats | float) -> Floats:
@@ -94,8 +93,7 @@ class SquareBox:
 
 def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:
     """The mean of a box's response, at each of its energies, over the thresholds that a heavy-ion curve spreads."""
-    centres = np.sqrt(_FINE_LETS[1:] * _FINE_LETS[:-1])
-    at_centres = _between(response.T**_POWER, THRESHOLD_LETS, centres) ** (1 / _POWER)
+    at_centres = (_TO_FINE_CENTRES @ response.T**_POWER) ** (1 / _POWER)
     sensitive_cm2 = np.diff(curve.sigma_cm2(_FINE_LETS[1:]), prepend=0.0)
     return np.asarray(sensitive_cm2 @ at_centres)
 
