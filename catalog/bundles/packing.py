@@ -25,7 +25,7 @@ from sercat.catalog.store.lineage import with_ancestors
 from sercat.catalog.store.originals import load_original
 from sercat.catalog.store.records import Import
 from sercat.catalog.store.runs import estimates_of
-from sercat.catalog.store.verdicts import find_verdict
+from sercat.catalog.store.verdict_records import find_verdict
 from sercat.catalog.store.versions import imports_of, load_dataset, retractions_of, uids_by_name, versions_by_uid
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import CatalogError

@@ -14,7 +14,8 @@ from sercat.catalog.runs.stored_runs import require_run
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.records import Standing, VerdictRecord, VerdictReplacement, VerdictTable
 from sercat.catalog.store.runs import run_ids, run_views
-from sercat.catalog.store.verdicts import find_verdict, stale_verdicts, verdict_records
+from sercat.catalog.store.verdict_records import find_verdict, verdict_records
+from sercat.catalog.store.verdicts import stale_verdicts
 from sercat.catalog.store.workspace import Workspace
 from sercat.models import units
 from sercat.models.errors import CatalogError

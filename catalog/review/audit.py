@@ -10,7 +10,8 @@ from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import RowsBehind, rows_behind
 from sercat.catalog.store.records import VerdictRecord
 from sercat.catalog.store.runs import comparisons_of, estimates_of, input_records, run_views
-from sercat.catalog.store.verdicts import brief_verdict, find_verdict
+from sercat.catalog.store.verdict_records import find_verdict
+from sercat.catalog.store.verdicts import brief_verdict
 from sercat.catalog.store.versions import dataset_views, lines_set_aside
 from sercat.catalog.store.views import DatasetView, EstimateView
 from sercat.models.errors import InputError

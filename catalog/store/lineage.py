@@ -32,7 +32,7 @@ _RESTING_STUDIES = f"""
 """
 _RESTING_REPORTS = """
     SELECT path, subject, sha256, written_at FROM report_records
-    WHERE list_contains(datasets::VARCHAR[], $1) ORDER BY written_at
+    WHERE list_contains({column}::VARCHAR[], $1) ORDER BY written_at
 """
 _STALE = """
     WITH behind AS MATERIALIZED (FROM calibrations), corrections AS (
@@ -136,14 +136,14 @@ def impact_of(database: Database, version: Version, row: int | None = None) -> I
             database.records(RestingRun, _RESTING_RUNS, version.uid),
             database.records(RestingDataset, _RESTING_DATASETS, version.uid),
             database.records(RestingStudy, _RESTING_STUDIES, version.uid),
-            database.records(RestingReport, _RESTING_REPORTS, version.uid),
+            database.records(RestingReport, _RESTING_REPORTS.format(column="datasets"), version.uid),
             verdicts_resting_on(database, version, row),
         )
 
 
 def impact_of_verdict(database: Database, verdict: str) -> Impact:
     """Only reports rest on a verdict."""
-    query = _RESTING_REPORTS.replace("datasets::", "verdicts::")
+    query = _RESTING_REPORTS.format(column="verdicts")
     return Impact(
         verdict, [], [], [], database.records(RestingReport, query, verdict), [brief_verdict(database, verdict)]
     )

@@ -232,10 +232,10 @@ class Catalog:
 
         The key `verdicts` is there if any rest on them. An id narrows both to what lies behind it.
         """
-        from sercat.catalog.review import impact
+        from sercat.catalog.review import stale
 
-        stale = impact.stale(self._database(), run_or_verdict, include_replaced)
-        return answers.of_record(stale, without=() if stale.verdicts else ("verdicts",))
+        found = stale.stale(self._database(), run_or_verdict, include_replaced)
+        return answers.of_record(found, without=() if found.verdicts else ("verdicts",))
 
     def rerun(self) -> Answer:
         """Bring the stale runs up to date, and judge again what rested on them: see the key `verdicts`, if any did."""
