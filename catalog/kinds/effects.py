@@ -23,7 +23,6 @@ _PATTERNS = {
     for effect, words in _SPELLINGS.items()
 }
 _EMPTY_BRACKETS = re.compile(r"[(\[]\s*(y/n|yes/no)?\s*[)\]]", re.IGNORECASE)
-EFFECTS = tuple(_SPELLINGS)
 
 
 def split_effect(text: str) -> tuple[str | None, str]:

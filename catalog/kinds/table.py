@@ -78,9 +78,7 @@ class Table:
     def of_records(cls, parts: Mapping[str, Mapping[str, Column]]) -> Self:
         """Several tables in one, told apart by the column `record`."""
         tables = [Table.of(columns) for columns in parts.values()]
-        readers = {name: Table.text if is_text(c) else Table.numbers for t in tables for name, c in t.columns.items()}
-        columns = {name: np.concatenate([read(table, name) for table in tables]) for name, read in readers.items()}
-        return cls.of({"record": texts(parts).repeat([table.size for table in tables]), **columns})
+        return cls.of({"record": texts(parts).repeat([table.size for table in tables]), **stacked(tables)})
 
     def records(self, record: str) -> "Table":
         """One of the tables that `of_records` joined."""
@@ -129,3 +127,9 @@ class Table:
             state.update(canonical_json([name, "text" if is_text(column) else "number", len(body)]).encode())
             state.update(body)
         return state.hexdigest()
+
+
+def stacked(tables: Sequence[Table]) -> dict[str, Column]:
+    """Their rows in turn. A column is empty in those of a table that lacks it."""
+    readers = {name: Table.text if is_text(c) else Table.numbers for t in tables for name, c in t.columns.items()}
+    return {name: np.concatenate([read(table, name) for table in tables]) for name, read in readers.items()}

@@ -17,7 +17,7 @@ from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.kinds.measured.beams import in_low_energy_peak, is_thermal, without_low_energy_peak
 from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2, bears_on_a_threshold
-from sercat.catalog.methods.rates.low_energy_protons import has_low_energy_runs
+from sercat.catalog.methods.rates.low_energy_protons import FOLDED_TO_MEV, has_low_energy_runs
 from sercat.catalog.methods.rates.upper_bound import has_nothing_to_fit
 from sercat.catalog.methods.transport.neutron_response import ENERGY_GRID_MEV
 from sercat.catalog.qualification.requirement import Requirement
@@ -33,8 +33,6 @@ from sercat.models.reactions.events import HIGHEST_MEV, LOWEST_FAST_MEV
 from sercat.models.space.irpp import Volume
 from sercat.models.statistics.weibull_fit import MIN_POINTS
 
-_SLOWEST_FAST_PROTON_MEV = 5.0
-
 
 @dataclass(frozen=True)
 class Refusal:
@@ -49,7 +47,7 @@ class Refusal:
 
 def _fast_part(group: BeamRuns) -> BeamRuns:
     """The runs that show what reactions do."""
-    is_slow_proton = (group.x <= _SLOWEST_FAST_PROTON_MEV) & has_low_energy_runs(group)
+    is_slow_proton = (group.x <= FOLDED_TO_MEV) & has_low_energy_runs(group)
     return group.keep(~is_thermal(group) & ~in_low_energy_peak(group) & ~is_slow_proton, "")
 
 

@@ -68,7 +68,7 @@ def _total(verdict: Verdict, per_bit: bool) -> Interval | None:
     return verdict.total.scaled(1 / verdict.bits if per_bit else verdict.bits) if verdict.bits else None
 
 
-def _unit(verdict: Verdict, per_bit: bool) -> RateUnit:
+def unit_of_verdict(verdict: Verdict, per_bit: bool) -> RateUnit:
     is_of_limit = verdict.limit and verdict.limit.unit.per_bit == per_bit
     return verdict.limit.unit if verdict.limit and is_of_limit else rate_unit(per_bit, verdict.in_orbit)
 
@@ -76,7 +76,7 @@ def _unit(verdict: Verdict, per_bit: bool) -> RateUnit:
 def _figure(verdict: Verdict, per_bit: bool) -> ShownRate | None:
     if not (verdict.total and (total := _total(verdict, per_bit))):
         return None
-    unit, flipped = _unit(verdict, per_bit), None
+    unit, flipped = unit_of_verdict(verdict, per_bit), None
     total = total.scaled(1 / unit.per_day)
     if verdict.flipped_bits_per_day and verdict.total.value and total.value:
         flipped = total.value * verdict.flipped_bits_per_day / verdict.total.value
@@ -91,7 +91,7 @@ def _mean_time(verdict: Verdict) -> str:
     return f"> {formatting.duration(1 / total.upper)}" if total and total.upper else ""
 
 
-def _effect(subject: Subject) -> str:
+def effect_and_conditions(subject: Subject) -> str:
     return ", ".join(filter(None, [subject.effect or UPSET, subject.conditions]))
 
 
@@ -101,7 +101,7 @@ def _row(verdict: Verdict) -> ResultRow:
         finding = formatting.immunity_text(immunity.clean_to_let, immunity.first_event_let)
     return ResultRow(
         str(verdict.subject.device),
-        _effect(verdict.subject),
+        effect_and_conditions(verdict.subject),
         verdict.environment or "any",
         finding,
         _figure(verdict, per_bit=True),
@@ -120,7 +120,9 @@ def results_of(assessment: Assessment) -> Results:
     shown = {(verdict.subject.device, verdict.effect) for verdict in assessment.verdicts}
     absent = [subject for subject in assessment.unrated if (subject.device, subject.effect or UPSET) not in shown]
     rows += [
-        ResultRow(str(subject.device), _effect(subject), "", f"tested with {subject.particle}s, but no rate")
+        ResultRow(
+            str(subject.device), effect_and_conditions(subject), "", f"tested with {subject.particle}s, but no rate"
+        )
         for subject in absent
     ]
     statuses = Counter(row.status for row in rows)

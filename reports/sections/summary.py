@@ -13,6 +13,7 @@ from sercat.catalog.qualification.verdict import Gap, Verdict
 from sercat.catalog.review.evidence import Evidence
 from sercat.catalog.store.views import EstimateView
 from sercat.reports.formatting import bounds_text, percent, rate_unit, unit_of, value_text
+from sercat.reports.sections.results import effect_and_conditions, unit_of_verdict
 from sercat.reports.sections.warning_lists import Listed, of_estimates
 from sercat.reports.tables import MOST_ROWS, Grid, grid, varying
 
@@ -121,11 +122,10 @@ class Summary:
     def _part_row(self, verdict: Verdict, rate: EstimateView, mechanism: str) -> dict[str, object]:
         unit = rate_unit(rate.quantity == "rate", verdict.in_orbit)
         interval = rate.interval.scaled(1 / unit.per_day)
-        curve = "curve estimated from ions" if rate.facts.from_ions else f"{rate.facts.curve} fit"
-        method = f"{rate.method} on the {curve}" if rate.facts.curve else rate.method
+        method = f"{rate.method} on the {rate.facts.curve} fit" if rate.facts.curve else rate.method
         return {
             "Device": verdict.subject.device,
-            "Case": ", ".join(filter(None, [verdict.effect, verdict.subject.conditions])),
+            "Case": effect_and_conditions(verdict.subject),
             "Environment": verdict.environment,
             "Mechanism": mechanism,
             "Method": f"{method}, {rate.label}" if rate.label else method,
@@ -147,12 +147,12 @@ class Summary:
     def sums_table(self) -> Grid:
         rows = []
         for verdict, verdict_id in zip_longest(self.verdicts, self.ids):
-            unit = verdict.limit.unit if verdict.limit else rate_unit(verdict.per_bit, verdict.in_orbit)
+            unit = unit_of_verdict(verdict, verdict.per_bit)
             total = verdict.total and verdict.total.scaled(1 / unit.per_day)
             rows.append(
                 {
                     "Device": verdict.subject.device,
-                    "Case": ", ".join(filter(None, [verdict.effect, verdict.subject.conditions])),
+                    "Case": effect_and_conditions(verdict.subject),
                     "Environment": verdict.environment or "any",
                     "Included": listed(verdict.included),
                     "Sum": total and value_text(total),

@@ -88,12 +88,13 @@ def _read_report(lines: list[str], header: str, file: str, kind: Kind, options: 
             f"{file} is a CREME96 report whose rates cannot be read. Copy them into a table of device, "
             f"environment, rate and unit"
         )
+    description = _description(header)
     stated = {
         "environment": Path(spectrum[1]).stem,
         "particle": "proton" if "PROTON_UPSET" in header else "heavy-ion",
         "shield_mil": str(_constants(header, _LET).get("shield_mil", "")),
-        "orbit": _description(header).get("orbit", ""),
-        "solar": _description(header).get("solar_case", ""),
+        "orbit": description.get("orbit", ""),
+        "solar": description.get("solar_case", ""),
     }
     rows = [(0, ["device", "bits", "rate (/bit/day)"])]
     rows += [(text.count("\n", 0, report.start("rate")) + 1, list(report.groups())) for report in reports]

@@ -12,7 +12,7 @@ from sercat.catalog.formats.tables.sources import Source, constant
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.effects import UPSET, split_effect, usual_name
 from sercat.catalog.kinds.fields import Kind
-from sercat.catalog.kinds.table import is_text, map_text
+from sercat.catalog.kinds.table import map_text, stacked
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 
@@ -99,8 +99,7 @@ def joined(drafts: list[Draft], kind: Kind) -> Draft:
         return drafts[0]
     drafts = [_without_uncounted(draft, kind) for draft in drafts]
     whole = Draft(drafts[0].file, np.concatenate([draft.lines for draft in drafts]))
-    for name, column in {name: column for draft in drafts for name, column in draft.columns.items()}.items():
-        whole.columns[name] = np.concatenate([d.text(name) if is_text(column) else d.numbers(name) for d in drafts])
+    whole.columns = stacked([draft.table for draft in drafts])
     for name in dict.fromkeys(name for draft in drafts for name in draft.twins):
         whole.twins[name] = np.concatenate([draft.twin(name) for draft in drafts])
     for draft in drafts:

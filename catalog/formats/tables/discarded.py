@@ -81,7 +81,7 @@ def _read_comments(grid: Grid, header: str, cells: Column) -> None:
 
 def _find_repeats(grid: Grid, fields: dict[str, Column], is_as_exported: bool) -> None:
     """The same run number is proof. Without one, it takes a block with two counts that chance would not repeat."""
-    table = Table({str(place): column for place, column in enumerate(grid.columns)}, grid.lines.size)
+    table = Table(fields, grid.lines.size)
     if "run" in fields and len(factorise(fields["run"])[0]) == table.size:
         return
     hashes = np.array([hash(row) for row in zip(*(column.tolist() for column in grid.columns), strict=True)])
@@ -89,10 +89,8 @@ def _find_repeats(grid: Grid, fields: dict[str, Column], is_as_exported: bool) -
     repeated[np.unique(hashes, return_index=True)[1]] = False
     if not repeated.any():
         return
-    numbered_runs = repeated & (fields["run"] != "") if "run" in fields else repeated & False
-    large = repeated & _rows_where(
-        fields.get("events", table.text("")), lambda t: t.isdecimal() and int(t[:18]) >= _TELLING_COUNT
-    )
+    numbered_runs = repeated & (table.text("run") != "")
+    large = repeated & _rows_where(table.text("events"), lambda t: t.isdecimal() and int(t[:18]) >= _TELLING_COUNT)
     block = np.cumsum(~repeated)  # neighbouring copies share a number
     blocks_of_large = np.unique(np.column_stack([block[large], hashes[large]]), axis=0)[:, 0]
     in_block = repeated & (np.bincount(blocks_of_large, minlength=block[-1] + 1)[block] > 1)

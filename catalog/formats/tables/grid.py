@@ -152,6 +152,10 @@ def refuse_lines(grid: Grid, lines: list[int], problem: str, remedy: str) -> Non
         )
 
 
+def refuse_headings(grid: Grid, lines: list[int]) -> None:
+    refuse_lines(grid, lines, "one cell of text among the rows", "If it says something of them, make it a column")
+
+
 def _check_shape(grid: Grid, body: _Body, kind: Kind) -> None:
     width, trailing = len(grid.header), body.trailing
     if 0 < len(trailing) < grid.lines.size:
@@ -171,7 +175,7 @@ def _check_shape(grid: Grid, body: _Body, kind: Kind) -> None:
     values = set(grid.columns[0][:1000].tolist())
     inside = [line for line, cells in body.lone_text if line < last_line or cells[0] in values]
     if not kind.kept_by_hand:
-        refuse_lines(grid, inside, "one cell of text among the rows", "If it says something of them, make it a column")
+        refuse_headings(grid, inside)
     for line, cells in body.lone_text:
         reason = SECTION if line in inside else "text below the table"
         grid.set_aside.append(SetAside(line, reason, line_text(cells, grid.delimiter)))

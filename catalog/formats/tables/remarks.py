@@ -10,7 +10,7 @@ from sercat.catalog.common.wording import numbered, shortened
 from sercat.catalog.formats.reading import SECTION, ReadOptions, SetAside
 from sercat.catalog.formats.tables import headers
 from sercat.catalog.formats.tables.cells import lenient_numbers
-from sercat.catalog.formats.tables.grid import Grid, refuse_lines
+from sercat.catalog.formats.tables.grid import Grid, refuse_headings, refuse_lines
 from sercat.catalog.formats.tables.headers import Match
 from sercat.catalog.formats.tables.numbers import NumberStyle, is_number
 from sercat.catalog.formats.tables.sources import Source
@@ -146,9 +146,8 @@ def apply_remarks(sources: list[Source], grid: Grid, kind: Kind, options: ReadOp
     )
     by_name: dict[str, list[_Statement]] = {}
     open_remarks = []
-    for aside in [a for a in grid.set_aside if not (a.is_data or a.is_read or LABEL_LINE.match(a.text))][
-        :_MOST_REMARKS
-    ]:
+    remarks = [a for a in grid.set_aside if not (a.is_data or a.is_read or LABEL_LINE.match(a.text))]
+    for aside in remarks[:_MOST_REMARKS]:
         text = aside.text.lstrip("#%/*-= ").strip("*-= ")[:_LONGEST_REMARK]
         is_inside = grid.lines[0] < aside.line < grid.lines[-1]
         if not is_inside and _apply_unit(text, sources, kind, options):
@@ -158,9 +157,7 @@ def apply_remarks(sources: list[Source], grid: Grid, kind: Kind, options: ReadOp
             if statement.name not in in_columns | ignored:
                 by_name.setdefault(statement.name, []).append(statement)
         if aside.reason == SECTION and (not found or (is_inside and any(s.name in in_columns for s in found))):
-            refuse_lines(
-                grid, [aside.line], "one cell of text among the rows", "If it says something of them, make it a column"
-            )
+            refuse_headings(grid, [aside.line])
         open_remarks.append(aside)
     sources += [_column_of(statements, grid) for statements in by_name.values()]
     for aside in open_remarks:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.findings import Code
 from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
@@ -266,11 +266,7 @@ def _finish(draft: Draft) -> None:
     if "flux_per_cm2_s" in draft.columns and "duration_s" in draft.columns:
         draft.fill("fluence_per_cm2", draft.numbers("flux_per_cm2_s") * draft.numbers("duration_s"), "flux_per_cm2_s")
         if unit.names_no_unit(draft.header_units.get("duration_s", "s")):
-            draft.warnings.append(
-                Finding(
-                    Code.UNIT_ASSUMED, f"{draft.file}: the duration has no unit and is taken as seconds; see --unit"
-                )
-            )
+            draft.note(Code.UNIT_ASSUMED, "the duration has no unit and is taken as seconds; see --unit")
     elif "flux_per_cm2_s" in draft.columns and "live_time_s" in draft.twins:
         draft.fill("fluence_per_cm2", draft.numbers("flux_per_cm2_s") * draft.twin("live_time_s"), "flux_per_cm2_s")
     cross_checks.compare_tilt(draft)

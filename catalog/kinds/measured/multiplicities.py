@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.findings import Code
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Field
 from sercat.catalog.kinds.table import texts
@@ -35,12 +35,7 @@ def add_up_multiplicities(draft: Draft) -> None:
     if present == ["events_1bit"]:  # the other events are in one column, or not told
         total = draft.numbers("events_1bit") + np.nan_to_num(draft.numbers("multiple_cell_events"))
         if "events" not in draft.columns and "multiple_cell_events" not in draft.columns:
-            draft.warnings.append(
-                Finding(
-                    Code.SINGLE_BIT_ONLY,
-                    f"{draft.file}: only single-bit events are given, and they are taken as all events",
-                )
-            )
+            draft.note(Code.SINGLE_BIT_ONLY, "only single-bit events are given, and they are taken as all events")
         draft.fill("events", total, "events_1bit")
         differs = draft.has("multiple_cell_events") & draft.has("events_1bit") & (draft.numbers("events") != total)
         draft.refuse(

@@ -141,9 +141,8 @@ def _warn_of_size(draft: Draft) -> None:
     if flux > most:
         draft.note(
             Code.UNUSUAL_VALUE,
-            f"{flux:.3g} /cm2/s above {above} is far beyond any natural flux behind a shield. If the table is a "
-            f"fluence,"
-            ' give its --unit without the seconds, and its duration as in --set duration="3 days"',
+            f"{flux:.3g} /cm2/s above {above} is far beyond any natural flux behind a shield. If the table is a"
+            ' fluence, give its --unit without the seconds, and its duration as in --set duration="3 days"',
         )
 
 

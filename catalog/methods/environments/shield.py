@@ -37,9 +37,8 @@ class Shield(Shielded):
         outside, particle = self.spectrum, spectra.particle_of(self.spectrum)
         if particle != "proton":
             raise InputError(
-                f"{outside.name} is a {particle} spectrum, and shield takes protons. A LET spectrum has lost the "
-                f"energies"
-                " of its ions: compute it behind the shield, with space-spectrum or the program that made it"
+                f"{outside.name} is a {particle} spectrum, and shield takes protons. A LET spectrum has lost the"
+                " energies of its ions: compute it behind the shield, with space-spectrum or the program that made it"
             )
         before, before_mil = spectra.energy_spectrum(outside), outside.table.cell("shield_mil", 0)
         flux = environment.shielded_proton_flux_per_cm2_s(before, self.aluminium_g_cm2)

@@ -11,17 +11,12 @@ from sercat.catalog.kinds.conditions import is_condition, subject_table
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.effects import OF_DEVICE
 from sercat.catalog.kinds.subject import Subject
-from sercat.catalog.kinds.table import NOTE_PREFIX, Column, Table, is_text
+from sercat.catalog.kinds.table import NOTE_PREFIX, Table, stacked
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.results import Estimate, Output, Result
 from sercat.models.arrays import Indices, Mask
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
-
-
-def _stacked(tables: list[Table]) -> dict[str, Column]:
-    readers = {name: Table.text if is_text(c) else Table.numbers for t in tables for name, c in t.columns.items()}
-    return {name: np.concatenate([read(table, name) for table in tables]) for name, read in readers.items()}
 
 
 def _copies(table: Table, source: Indices) -> Mask:
@@ -64,7 +59,7 @@ class JoinCounts(Method):
         tables, result = [dataset.table for dataset in self.counts], Result()
         source = np.repeat(np.arange(len(tables)), [table.size for table in tables])
         source_row = np.concatenate([np.arange(table.size) for table in tables])
-        columns = _stacked(tables)
+        columns = stacked(tables)
         copied = _copies(Table.of(columns), source)
         for place in np.unique(source[copied]).tolist():
             rows = numbered("row", (source_row[copied & (source == place)] + 1).tolist())

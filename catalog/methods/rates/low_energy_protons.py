@@ -16,7 +16,7 @@ from sercat.models.spectra import EnergySpectrum
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.tabulated import Tabulated
 
-_LOW_MEV, _FOLDED_TO_MEV = 3.0, 5.0
+_LOW_MEV, FOLDED_TO_MEV = 3.0, 5.0
 _PEAK_MEV, _POINTS_ACROSS = 1.2, 3  # a test must go down to here, and have so many energies, to cover the peak
 
 
@@ -61,7 +61,7 @@ class LowEnergyProtons(Method):
         return [Finding(Code.PEAK_NOT_COVERED, f"the peak of low-energy protons is not covered: {problem}")]
 
     def _estimates(self, group: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
-        runs = group.keep((group.x <= _FOLDED_TO_MEV) | in_low_energy_peak(group), "no low-energy run")
+        runs = group.keep((group.x <= FOLDED_TO_MEV) | in_low_energy_peak(group), "no low-energy run")
         energies = tuple(np.unique(runs.x).tolist())
         points = [self._point(runs.keep(runs.x == energy, "")) for energy in energies]
 
