@@ -89,6 +89,9 @@ class Code(StrEnum):
     SHIELD_ADDED = "shield-added"
     NO_TRAPPED_PROTONS = "no-trapped-protons"
     QUIET_FIELD = "quiet-field"
+    BARE_IONS = "bare-ions"
+    SUN_ASSUMED = "sun-assumed"
+    NO_CABIN = "no-cabin"
     HIGH_ALTITUDE = "high-altitude"
     SITE_ASSUMED = "site-assumed"
     PROTONS_IN_LET_SPECTRUM = "protons-in-let-spectrum"
@@ -98,6 +101,7 @@ class Code(StrEnum):
     ONE_VOLUME = "one-volume"
     DEVICE_EFFECT_PER_BIT = "device-effect-per-bit"
     PEAK_NOT_COVERED = "peak-not-covered"
+    LET_CLIFF = "let-cliff"
     DEEP_BOX = "deep-box"
     OWN_BOX = "own-box"
     OWN_BOX_REPLACED = "own-box-replaced"
@@ -123,6 +127,8 @@ class Code(StrEnum):
     NO_SOLAR_IONS = "no-solar-ions"
     PHASE_LACKS_SPECTRUM = "phase-lacks-spectrum"
     PART_LACKS_CURVE = "part-lacks-curve"
+    LONG_SOLAR_EVENT = "long-solar-event"
+    COUNTED_TWICE = "counted-twice"
 
     # Responses
     ASSUMED_STRUCTURE = "assumed-structure"

@@ -14,16 +14,16 @@ class Limit:
     unit: units.RateUnit
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, option: str = "--limit") -> Self:
         parts = re.fullmatch(r"\s*([0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]{1,2})?)\s*((?![0-9,.]\S*\s)\S.*)", text)
         if not parts or float(parts[1]) <= 0:
             raise InputError(
-                f'--limit "{text}" needs a number above zero and its unit, such as "500 FIT/Mbit" or "1e-7 /bit/day"'
+                f'{option} "{text}" needs a number above zero and its unit, such as "500 FIT/Mbit" or "1e-7 /bit/day"'
             )
         try:
             return cls(float(parts[1]), units.rate_unit(parts[2]))
         except InputError as error:
-            raise InputError(f"--limit: {error}") from None
+            raise InputError(f"{option}: {error}") from None
 
     @property
     def per_day(self) -> float:

@@ -20,6 +20,8 @@ SENTENCES = {
 _ALL_WORDINGS = SENTENCES | {
     "the runs below 10 MeV show a direct-ionisation peak, which no rising curve follows. They are set aside here,"
     " and the method low-energy-protons rates them": Code.DIRECT_IONISATION,
+    "free air has few thermal neutrons, but fuel and passengers make many more: give --thermal-ratio, as measured in"
+    " a cabin": Code.NO_CABIN,
 }
 
 

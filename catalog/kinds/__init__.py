@@ -5,6 +5,7 @@ from sercat.catalog.kinds.devices.reactions import REACTIONS
 from sercat.catalog.kinds.devices.response import RESPONSE
 from sercat.catalog.kinds.devices.strikes import STRIKES
 from sercat.catalog.kinds.devices.structure import CIRCUIT, STRUCTURE
+from sercat.catalog.kinds.devices.track import TRACK
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.logic.cells import CELLS
 from sercat.catalog.kinds.logic.netlist import NETLIST
@@ -15,11 +16,12 @@ from sercat.catalog.kinds.logic.transistors import SPICE, TRANSISTORS
 from sercat.catalog.kinds.measured.counts import COUNTS
 from sercat.catalog.kinds.measured.fits import FITS
 from sercat.catalog.kinds.measured.observations import OBSERVATIONS
+from sercat.catalog.kinds.measured.shield import SHIELD
 from sercat.catalog.kinds.measured.spectrum import SPECTRUM
 from sercat.models.errors import InputError
 
-_MEASURED = (SPECTRUM, COUNTS, FITS, OBSERVATIONS)
-_OF_DEVICES = (STRUCTURE, REACTIONS, RESPONSE, STRIKES, CIRCUIT, CURVE)
+_MEASURED = (SPECTRUM, COUNTS, FITS, OBSERVATIONS, SHIELD)
+_OF_DEVICES = (STRUCTURE, REACTIONS, RESPONSE, STRIKES, CIRCUIT, CURVE, TRACK)
 _OF_LOGIC = (NETLIST, CELLS, PLACEMENT, SENSITIVITY, NETWORK, TRANSISTORS, SPICE)
 KINDS = {kind.name: kind for kind in (*_MEASURED, *_OF_DEVICES, *_OF_LOGIC)}
 

@@ -16,7 +16,7 @@ from sercat.catalog.kinds.table import Table
 from sercat.models.arrays import Indices
 from sercat.models.errors import InputError
 
-DESCRIPTION = ("orbit", "model", "solar_case", "period")
+DESCRIPTION = ("orbit", "atmosphere", "sectors", "model", "solar_case", "period")
 
 
 class Version(BaseModel):
@@ -51,6 +51,8 @@ class Version(BaseModel):
     model: str | None = None
     solar_case: str | None = None
     period: str | None = None
+    atmosphere: str | None = None
+    sectors: str | None = None
 
     @property
     def local_environment(self) -> str | None:

@@ -147,5 +147,19 @@ PERCENT = _product({"percent": 1.0, "pct": 1.0, "fraction": 100.0})
 SHARE = _product({"percent": 0.01, "fraction": 1.0})
 LENGTH = _product({"um": 1.0, "nm": 1e-3})
 SHIELD = _product({"mil": 1.0, "mils": 1.0, "mm": 1 / units.MM_PER_MIL})
+_ALUMINIUM_CM_IN = {"cm": 1.0, "mm": 0.1, "um": 1e-4, "inch": 2.54, "inches": 2.54}
+_ALUMINIUM_CM_IN |= dict.fromkeys(["mil", "mils"], units.MM_PER_MIL / 10)
+_ALUMINIUM_DEPTH = _any_of(
+    _product({name: cm * units.ALUMINIUM_G_PER_CM3 for name, cm in _ALUMINIUM_CM_IN.items()}),
+    _product({name: mg / units.MG_PER_G for name, mg in _MG_IN.items()}, per=(_CM2_IN,)),
+)
+
+
+def _aluminium(words: list[str]) -> Conversion | None:
+    return _ALUMINIUM_DEPTH([w for w in words if w not in ("al", "aluminium", "aluminum", "eq", "equiv", "equivalent")])
+
+
+ALUMINIUM: Dimension = _aluminium
+SOLID_ANGLE = _any_of(SHARE, _product({"sr": 1 / units.SPHERE_SR}))
 TEMPERATURE: Dimension = _temperature
 RATE: Dimension = _rate

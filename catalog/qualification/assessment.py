@@ -9,7 +9,7 @@ from sercat.catalog.common.wording import listed, suggestion
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.qualification.judging import judge
 from sercat.catalog.qualification.loose_ends import LooseEnd, loose_ends, unrated_subjects
-from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.requirement import JUDGED_EVENT, Requirement
 from sercat.catalog.qualification.tested import what_was_tested
 from sercat.catalog.qualification.verdict import Status, Verdict
 from sercat.catalog.review.evidence import Evidence, gather
@@ -35,11 +35,24 @@ class Assessment:
     @property
     def unjudged_devices(self) -> list[str]:
         """Those for which the limits, or the immunity, found nothing to judge."""
-        judged = {(v.subject.device, v.immunity is not None) for v in self.verdicts if v.status}
-        asked = {False: self.requirement.limit, True: self.requirement.immune_to_let}
+        judged = {(v.subject.device, "immunity" if v.immunity else v.solar_event) for v in self.verdicts if v.status}
+        wanted = self.requirement
+        asked = {None: wanted.limit, JUDGED_EVENT: wanted.solar_limit, "immunity": wanted.immune_to_let}
         return [
             d for d in self.devices if any(is_asked and (d, kind) not in judged for kind, is_asked in asked.items())
         ]
+
+    @property
+    def solar_events(self) -> str | None:
+        """A sentence on whether they were judged, if any rate is in orbit."""
+        in_orbit = [v for v in self.verdicts if v.solar_events_judged is not None]
+        lacking = list(dict.fromkeys(v.effect for v in in_orbit if not v.solar_events_judged))
+        if not lacking:
+            return "Solar events were judged." if in_orbit else None
+        some = f" for every {listed(lacking)} rate" if any(v.solar_events_judged for v in in_orbit) else ""
+        has_worst_day = any(verdict.solar_event == JUDGED_EVENT for verdict in in_orbit)
+        remedy = "" if has_worst_day else ", with --orbit or the spectra of a worst day"
+        return f"Solar events were not judged{some}: give --solar-limit{remedy}."
 
     @property
     def status(self) -> Status | None:

@@ -14,7 +14,7 @@ _USUAL = {
     "proton": ("proton", 200.0, 1e11, "protons at 200 MeV"),
     LOW_ENERGY_PROTON: ("proton", 1.0, 1e10, "protons at three or more energies from 0.5 to 3 MeV at the die"),
     "neutron": ("neutron", 200.0, 1e10, "an atmospheric-like neutron beam, or neutrons at 200 MeV"),
-    "thermal-neutron": ("neutron", 2.5e-8, 1e10, "--thermal-flux-per-cm2-h, and thermal neutrons"),
+    "thermal-neutron": ("neutron", 2.5e-8, 1e10, "--thermal-flux-per-cm2-h or --model sato, and thermal neutrons"),
     "alpha": ("alpha", 5.4, 1e7, "--alpha-flux-per-cm2-h, and alphas of about 5.4 MeV"),
 }
 

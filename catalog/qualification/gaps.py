@@ -6,6 +6,7 @@ from sercat.catalog.common.findings import Code
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.effects import DESTRUCTIVE
 from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.qualification.choosing import highest
 from sercat.catalog.qualification.closing_tests import closing_test
 from sercat.catalog.qualification.mechanisms import (
     LOW_ENERGY_PROTON,
@@ -27,6 +28,7 @@ _PROTON_PEAK_LET = 0.54  # the most that a proton has in silicon
 # ASSUMED worst cases beyond a test: ions upset the whole die or cell, and nucleons this share of it.
 _DIE_CM2, _CELL_CM2, _NUCLEON_SHARE = 1.0, 1e-6, 1e-4
 _NEGLIGIBLE_SHARE = 0.01
+_CABIN_OVER_FREE_AIR = 20.0  # ASSUMED: a cabin has up to twice as many thermal neutrons as fast ones, and free air 0.11
 
 
 def ruling_out(mechanism: str, subject: Subject, tested: Tested) -> EstimateView | None:
@@ -104,6 +106,17 @@ class _Search:
         name = MECHANISM_NAMES[LOW_ENERGY_PROTON]
         return [closing_test(name, LOW_ENERGY_PROTON, self.verdict.effect)] if is_open else []
 
+    def cabin(self) -> list[Gap]:
+        """Free air stands for a cabin only where the worst of cabins would fit under the limit too."""
+        verdict = self.verdict
+        in_free_air = [part for part in verdict.parts if part.has(Code.NO_CABIN)]
+        if not (in_free_air and verdict.limit and verdict.judged_per_day):
+            return []
+        share = sum(map(highest, in_free_air)) / sum(map(highest, verdict.parts))
+        if verdict.judged_per_day * (1 + share * (_CABIN_OVER_FREE_AIR - 1)) <= verdict.limit.per_day:
+            return []
+        return [Gap("thermal neutrons (of a cabin)", "thermal-neutron", "--thermal-ratio, as measured in one")]
+
     def _worst_beyond_per_day(self, part: Rate) -> float:
         area_cm2 = self.requirement.area_cm2 or _DIE_CM2
         if self.verdict.per_bit:
@@ -132,7 +145,8 @@ class _Search:
 
 def with_gaps(verdict: Verdict, place: Place, tested: Tested, requirement: Requirement) -> Verdict:
     search, gaps = _Search(verdict, place, tested, requirement), dict[str, Gap]()
-    for gap in [*search.absent(), *search.estimated(), *search.low_energy_protons(), *search.beyond_the_tests()]:
+    found = [*search.absent(), *search.estimated(), *search.low_energy_protons(), *search.cabin()]
+    for gap in [*found, *search.beyond_the_tests()]:
         waiver = requirement.waiver_for(verdict.effect, gap.mechanism, gap.name)
         gaps.setdefault(gap.name, replace(gap, waived=waiver.reason if waiver else None))
     ruled_out = {name: clean for name, clean in search.excuses.items() if name != LOW_ENERGY_PROTON}

@@ -12,10 +12,12 @@ from sercat.catalog.qualification.immunity import immunity_verdicts
 from sercat.catalog.qualification.mechanisms import Place, mechanism_name
 from sercat.catalog.qualification.remarks import remarks_on
 from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.solar import saying_whether_judged, solar_events
 from sercat.catalog.qualification.tested import Tested
 from sercat.catalog.qualification.verdict import OUT_OF_DATE, Verdict, is_out_of_date
 from sercat.catalog.store.runs import Rate
 from sercat.models.errors import InputError
+from sercat.models.space.solar_ions import DURATION_HOURS
 from sercat.models.statistics.interval import Interval
 
 
@@ -69,9 +71,10 @@ class _Case:
     place: Place
     tested: Tested
     requirement: Requirement
+    solar_event: str | None
 
     def _verdict(self, subject: Subject, choices: list[Choice], notes: list[str]) -> Verdict:
-        parts, limit = [choice.rate for choice in choices], self.requirement.limit_for(subject.effect)
+        parts, limit = [choice.rate for choice in choices], self.requirement.limit_for(subject.effect, self.solar_event)
         sizes = {self.requirement.bits or part.bits for part in parts} - {None}
         verdict = Verdict(
             replace(subject, particle=None),
@@ -82,6 +85,7 @@ class _Case:
             bits=sizes.pop() if len(sizes) == 1 and subject.effect not in OF_DEVICE else None,
             limit=limit,
             notes=notes,
+            solar_event=self.solar_event,
         )
         if parts:
             verdict = _added_up(verdict, self.requirement)
@@ -135,21 +139,24 @@ def _noting_split_orbits(verdicts: list[Verdict]) -> list[Verdict]:
 
 
 def _rate_verdicts(
-    device: str, rates: dict[str, list[Rate]], tested: Mapping[tuple[str, str], Tested], requirement: Requirement
+    device: str,
+    rates: dict[tuple[str, str | None], list[Rate]],
+    tested: Mapping[tuple[str, str], Tested],
+    requirement: Requirement,
 ) -> list[Verdict]:
-    """`rates` are by environment. An effect that a limit names gets a verdict in each, with a rate or without."""
+    """`rates` are by environment and solar event. An effect that a limit names gets a verdict, even with no rate."""
     verdicts = []
-    for environment, here in rates.items():
+    for (environment, solar_event), here in rates.items():
         by_effect: dict[str, list[Rate]] = {}
         for rate in here:
             by_effect.setdefault(rate.effect or UPSET, []).append(rate)
         rated = {effect.upper() for effect in by_effect}
-        by_effect |= {effect: [] for effect in requirement.limits if effect and effect not in rated}
+        by_effect |= {effect: [] for effect in requirement.limits_in(solar_event) if effect and effect not in rated}
         place = Place.of(here)
         for effect, own in by_effect.items():
-            case = _Case(environment, place, tested.get((device, effect), Tested()), requirement)
+            case = _Case(environment, place, tested.get((device, effect), Tested()), requirement, solar_event)
             verdicts += case.verdicts(own) if own else [case.without_a_rate(device, effect)]
-    return _noting_split_orbits(verdicts)
+    return saying_whether_judged(_noting_split_orbits(verdicts))
 
 
 def judge(
@@ -157,11 +164,13 @@ def judge(
 ) -> list[Verdict]:
     """Immunity first, then the rates of destructive effects, then the others."""
     ranked = [rate for rate in rates if rank(rate) is not None]
-    joined = _environments(ranked)
-    by_device: dict[str, dict[str, list[Rate]]] = {device: {} for device in devices}
-    for rate in ranked:
-        environment = requirement.environment or joined.get(rate.environment) or str(rate.environment)
-        by_device[str(rate.device)].setdefault(environment, []).append(rate)
+    joined, events = _environments(ranked), solar_events(ranked, requirement)
+    by_device: dict[str, dict[tuple[str, str | None], list[Rate]]] = {device: {} for device in devices}
+    for rate in sorted(ranked, key=lambda rate: [None, *DURATION_HOURS].index(events.get(rate.environment))):
+        environment, event = joined.get(rate.environment) or str(rate.environment), events.get(rate.environment)
+        if requirement.environment:
+            environment = f"{requirement.environment}, {event}" if event else requirement.environment
+        by_device[str(rate.device)].setdefault((environment, event), []).append(rate)
     verdicts = []
     for device, own in by_device.items():
         verdicts += immunity_verdicts(device, tested, requirement) + _rate_verdicts(device, own, tested, requirement)

@@ -9,7 +9,7 @@ from sercat.catalog.kinds.effects import DESTRUCTIVE
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.qualification.gaps import ruling_out
 from sercat.catalog.qualification.mechanisms import Place
-from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.requirement import JUDGED_EVENT, Requirement
 from sercat.catalog.qualification.tested import Tested
 from sercat.catalog.qualification.verdict import Verdict
 from sercat.catalog.review.evidence import Evidence
@@ -43,7 +43,8 @@ def _why_unjudged(effect: str, runs: Tested, requirement: Requirement) -> str | 
     remedy = f'give --limit "{effect}: RATE"' + (" or --immune-to-let" if effect in DESTRUCTIVE else "")
     if effect in DESTRUCTIVE and any(runs.has_events.values()):
         return f"it is destructive, was seen, and has no requirement: {remedy}"
-    return f"a limit for a bit does not apply to it: {remedy}" if None in requirement.limits else None
+    is_for_all = None in requirement.limits or None in requirement.solar_limits
+    return f"a limit for a bit does not apply to it: {remedy}" if is_for_all else None
 
 
 def _of_effect(
@@ -51,10 +52,14 @@ def _of_effect(
 ) -> list[tuple[Subject, str]]:
     """`own` are the device's verdicts on rates."""
     whole = Subject(device, None, effect)
-    if requirement.limit_for(effect) is None:
+    if requirement.limit_for(effect) is None and requirement.limit_for(effect, JUDGED_EVENT) is None:
         return [(whole, why)] if (why := _why_unjudged(effect, runs, requirement)) else []
     judged = [verdict for verdict in own if verdict.effect.upper() == effect.upper()]
-    places = {verdict.environment: Place(verdict.in_orbit, False) for verdict in own}
+    places = {
+        verdict.environment: Place(verdict.in_orbit, False)
+        for verdict in own
+        if requirement.limit_for(effect, verdict.solar_event)
+    }
     lacking = [
         str(environment)
         for environment, place in places.items()

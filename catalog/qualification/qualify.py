@@ -13,6 +13,7 @@ from sercat.catalog.intake.references import is_file, resolve
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.draft import ColumnReading
 from sercat.catalog.qualification.assessment import Assessment, assess
+from sercat.catalog.qualification.location import Location
 from sercat.catalog.qualification.rating import Rating
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.settings import Settings
@@ -29,12 +30,13 @@ _STAND_INS = ("weibull-fit", "bendel-fit", "fold", "step", "upper-bound")
 
 @dataclass(frozen=True)
 class Qualified:
-    """`counts`, its `sources` and `spectra` are references, and `refusals` say why a method gave nothing."""
+    """`counts`, its `sources` and the given `spectra` are references, and `refusals` say why a method gave nothing."""
 
     assessment: Assessment
     counts: str
     sources: list[str]
     spectra: list[str]
+    location: Location
     settings: Settings
     refusals: list[str]
     rates: list[EstimateView]
@@ -83,16 +85,24 @@ def qualify(
     requirement: Requirement,
     options: Mapping[str, Any],
 ) -> Qualified:
-    """`options` are the settings, and those for reading the counts."""
-    if not spectra and (requirement.limit or not requirement.immune_to_let):
-        raise InputError("qualify needs an environment: give --spectrum, such as jesd89 or a CREME96 file")
+    """`options` are the location, the settings, and those for reading the counts."""
+    options = dict(options)
+    location = Location.taken_from(options)
+    if not (spectra or location.given) and (requirement.limit or not requirement.immune_to_let):
+        raise InputError(
+            "qualify needs an environment: give --orbit, --site, or --spectrum, such as jesd89 or a CREME96 file"
+        )
+    if location.given and requirement.environment:
+        raise InputError("--environment joins spectra that you give; those that qualify makes are named already")
     settings = Settings.of({name: value for name, value in options.items() if name not in READ_OPTIONS})
     reading = read_options({name: value for name, value in options.items() if name in READ_OPTIONS})
     workspace = Workspace(database)
     sources = _sources(workspace, counts, reading)
     joined = running.run(workspace, "join-counts", {"counts": sources}).outputs["counts"] if sources[1:] else sources[0]
     rating = Rating(workspace, joined, settings, requirement)
-    environments = rating.rate(_distinct(resolve(workspace, spectrum, "spectrum") for spectrum in spectra))
+    made = location.spectra(workspace)
+    environments = rating.rate(_distinct([*made, *(resolve(workspace, spectrum, "spectrum") for spectrum in spectra)]))
+    makers = {spectrum.record.made_by for spectrum in made}
     workspace.commit()
     runs = list(dict.fromkeys(rating.runs))
     assessment = assess(database, rating.devices, runs, requirement)
@@ -103,7 +113,8 @@ def qualify(
         assessment,
         joined.record.ref,
         [source.record.ref for source in sources],
-        [spectrum.record.ref for spectrum in environments],
+        [spectrum.record.ref for spectrum in environments if spectrum.record.made_by not in makers],
+        location,
         settings,
         list(dict.fromkeys(refusals)),
         sorted(rates, key=lambda rate: rate.run),

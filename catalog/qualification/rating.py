@@ -20,11 +20,12 @@ from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2, bea
 from sercat.catalog.methods.rates.low_energy_protons import FOLDED_TO_MEV, has_low_energy_runs
 from sercat.catalog.methods.rates.upper_bound import has_nothing_to_fit
 from sercat.catalog.methods.transport.neutron_response import ENERGY_GRID_MEV
-from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.requirement import JUDGED_EVENT, Requirement
 from sercat.catalog.qualification.settings import Settings
 from sercat.catalog.qualification.sites import require_rates_from, thermal_fluxes, with_companions
 from sercat.catalog.runs import running
 from sercat.catalog.runs.configuring import configure
+from sercat.catalog.runs.rates import is_aloft
 from sercat.catalog.runs.registry import method_named
 from sercat.catalog.runs.running import Outcome
 from sercat.catalog.store.workspace import Workspace
@@ -148,18 +149,29 @@ class Rating:
                 outcomes.append(self._attempt("one-shot", response=made.outputs["response"], side=side, **options))
         return outcomes
 
+    def _neutrons_for(self, spectrum: Dataset, own: list[BeamRuns]) -> list[BeamRuns]:
+        """The runs that stand in for protons at altitude, where a device or an effect has none with those."""
+        if spectra.particle_of(spectrum) != "proton" or not is_aloft(spectrum):
+            return []
+        tested = {(group.subject.device, group.subject.effect) for group in own}
+        neutrons = [g for g in self.groups if g.subject.particle == "neutron" and not is_thermal(g).all()]
+        return [group for group in neutrons if (group.subject.device, group.subject.effect) not in tested]
+
     def _rate_nucleons(self, spectrum: Dataset) -> list[Outcome | None]:
         particle = spectra.particle_of(spectrum)
         stand_in = self.settings.protons_as_neutrons and particle == "neutron"
         particles = {particle, "proton"} if stand_in else {particle}
         groups = [group for group in self.groups if group.subject.particle in particles and not is_thermal(group).all()]
         options = {"spectrum": spectrum, "protons_as_neutrons": stand_in}
+        lent = self._neutrons_for(spectrum, groups)
+        if lent:
+            particles.add("neutron")
         outcomes = [
             self._attempt("fold", fits=fits, **options)
             for fits in self.fitted.values()
             if any(curve.subject.particle in particles for curve in curves_of(fits))
         ]
-        if any(group.is_broad.any() or group.subject.particle != particle for group in groups):
+        if any(group.is_broad.any() or group.subject.particle != particle for group in [*groups, *lent]):
             outcomes.append(self._attempt("fold", counts=self.counts, **options))
         if own := [group for group in groups if group.subject.particle == particle]:
             outcomes += self._rate_by_response(own, spectrum)
@@ -167,7 +179,7 @@ class Rating:
             outcomes.append(self._attempt("step", counts=self.counts, **options))
         if particle == "proton" and any(map(has_low_energy_runs, groups)):
             outcomes.append(self._attempt("low-energy-protons", counts=self.counts, spectrum=spectrum))
-        return outcomes + self._rate_from_ions(groups, spectrum)
+        return outcomes + self._rate_from_ions([*groups, *lent], spectrum)
 
     def _fit(self) -> dict[str, Dataset]:
         """By method. Bendel's curve is for protons at too few energies for Weibull's, but at more than one."""
@@ -196,7 +208,7 @@ class Rating:
             )
             self.refusals.append(Refusal(None, f"{spectrum.name} is a {particle} spectrum, and gives no rate: {cause}"))
 
-    def _rate_stated_fluxes(self, environments: Sequence[Dataset]) -> None:
+    def _rate_alphas_and_thermals(self, environments: Sequence[Dataset]) -> None:
         """Alphas come from the package, so their flux is the same in every environment."""
         thermal, warnings = thermal_fluxes(self.settings.thermal_fluxes(), environments, self.requirement.environment)
         self.workspace.warnings += warnings
@@ -207,20 +219,25 @@ class Rating:
                 self._attempt(
                     "flux-rate", counts=self.counts, particle=particle, flux_per_cm2_h=flux, environment=environment
                 )
+        if any(is_thermal(group).any() for group in self.groups) and not (thermal and self.requirement.environment):
+            for spectrum in environments:
+                if spectrum.record.local_environment not in thermal and spectra.thermal_flux_per_cm2_s(spectrum):
+                    self._attempt("flux-rate", counts=self.counts, spectrum=spectrum)
 
     def _require_bits(self) -> None:
         """Before any work, where a limit and the runs are not both for a bit or both for a device."""
         sizes = defaultdict(set)
         for group in self.groups:
-            if self.requirement.bits or not (limit := self.requirement.limit_for(group.subject.effect)):
-                continue
-            if limit.unit.per_bit != group.per_bit and not group.bits:
-                raise InputError(
-                    f"--limit is per {'bit' if limit.unit.per_bit else 'device'}, but the runs of {group} are not,"
-                    " and state no bits: give --bits"
-                )
-            if group.per_bit and not limit.unit.per_bit:
-                sizes[group.subject.device].add(group.bits)
+            for option, event in (("--limit", None), ("--solar-limit", JUDGED_EVENT)):
+                if self.requirement.bits or not (limit := self.requirement.limit_for(group.subject.effect, event)):
+                    continue
+                if limit.unit.per_bit != group.per_bit and not group.bits:
+                    raise InputError(
+                        f"{option} is per {'bit' if limit.unit.per_bit else 'device'}, but the runs of {group} are"
+                        " not, and state no bits: give --bits"
+                    )
+                if group.per_bit and not limit.unit.per_bit:
+                    sizes[group.subject.device].add(group.bits)
         if mixed := [str(device) for device, own in sizes.items() if len(own) > 1]:
             raise InputError(f"--limit is per device, and {listed(mixed)} was tested with different bits: give --bits")
 
@@ -232,6 +249,11 @@ class Rating:
     def rate(self, given: Sequence[Dataset]) -> list[Dataset]:
         """Gives the spectra that it took: those given, and the protons that they brought."""
         require_rates_from(given)
+        if self.requirement.solar_limit and JUDGED_EVENT not in map(spectra.solar_event_of, given):
+            raise InputError(
+                "--solar-limit judges the worst day: give --orbit, or its spectra. An imported one that does not say"
+                " what it is needs --set solar_case=worst-day"
+            )
         self._require_bits()
         self._attempt("cross-sections", counts=self.counts)
         self.fitted = self._fit()
@@ -240,7 +262,7 @@ class Rating:
         environments = with_companions(self.workspace, given, self.requirement.environment is not None)
         for place, spectrum in enumerate(environments):
             self._rate_in(spectrum, is_asked_for=place < len(given))
-        self._rate_stated_fluxes(environments)
+        self._rate_alphas_and_thermals(environments)
         if (self.settings.structure or self.settings.response) and "one-shot" not in self.attempted:
             self.refusals.append(Refusal(None, "one-shot was not run: it needs neutron runs and a neutron spectrum"))
         if self.responses.issuperset(self.runs[before:]) and not self.requirement.immune_to_let:

@@ -13,17 +13,30 @@ from sercat.catalog.qualification.waivers import Waiver
 from sercat.catalog.runs.method import option_name
 from sercat.models.errors import InputError
 
+JUDGED_EVENT = "worst-day"
+
 
 def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given or ())
 
 
-def _effect_and_limit(text: str) -> tuple[str | None, Limit]:
-    named, _, rate = text.rpartition(":")
-    effect, limit = usual_name(named.strip().upper()) or None, Limit.parse(rate)
-    if effect in OF_DEVICE and limit.unit.per_bit:
-        raise InputError(f'--limit "{text}": {effect} belongs to the whole device. Give a unit such as /day or FIT')
-    return effect, limit
+def _by_effect(texts: Sequence[str], option: str) -> dict[str | None, Limit]:
+    limits: dict[str | None, Limit] = {}
+    for text in texts:
+        named, _, rate = text.rpartition(":")
+        effect, limit = usual_name(named.strip().upper()) or None, Limit.parse(rate, option)
+        if effect in OF_DEVICE and limit.unit.per_bit:
+            raise InputError(
+                f'{option} "{text}": {effect} belongs to the whole device. Give a unit such as /day or FIT'
+            )
+        if effect in limits:
+            raise InputError(f'{option} is given twice for the same effects. Name an effect, as in "SEL: 1e-5 /day"')
+        limits[effect] = limit
+    return limits
+
+
+def _said(limits: dict[str | None, Limit]) -> list[str]:
+    return [f"{limit} for {effect}" if effect else str(limit) for effect, limit in limits.items()]
 
 
 @dataclass(frozen=True)
@@ -43,12 +56,14 @@ class Requirement:
     area_cm2: float | None = None
     add_spectra: bool = False
     newest_data: bool = False
+    solar_limit: Sequence[str] = ()
 
     @classmethod
     def taken_from(cls, options: dict[str, Any], limit: str | Sequence[str] | None, **others: Any) -> Self:
         """It removes its own from the options."""
         own = {name: options.pop(name, None) for name in ("immune_to_let", "immune_fluence_per_cm2", "area_cm2")}
-        return cls(limit=_texts(limit), waive=_texts(options.pop("waive", None)), **own, **others)
+        own |= {name: _texts(options.pop(name, None)) for name in ("waive", "solar_limit")}
+        return cls(limit=_texts(limit), **own, **others)
 
     def __post_init__(self) -> None:
         if self.bits is not None and self.bits < 1:
@@ -58,15 +73,23 @@ class Requirement:
                 raise InputError(f"{option_name(name)} {value}: should be greater than 0")
         if self.immune_fluence_per_cm2 and not self.immune_to_let:
             raise InputError("--immune-fluence-per-cm2 is the fluence behind --immune-to-let: give that too")
-        if len(self.limits) < len(self.limit):
-            raise InputError('--limit is given twice for the same effects. Name an effect, as in "SEL: 1e-5 /day"')
+        _ = self.limits, self.solar_limits  # a mistake in them stops everything, before any work
         if self.waivers and not self.is_stated:
             raise InputError("--waive closes a gap in a verdict: give --limit too")
 
     @cached_property
     def limits(self) -> dict[str | None, Limit]:
         """By effect. The key None has that for all others."""
-        return dict(map(_effect_and_limit, self.limit))
+        return _by_effect(self.limit, "--limit")
+
+    @cached_property
+    def solar_limits(self) -> dict[str | None, Limit]:
+        return _by_effect(self.solar_limit, "--solar-limit")
+
+    def limits_in(self, solar_event: str | None) -> dict[str | None, Limit]:
+        if solar_event is None:
+            return self.limits
+        return self.solar_limits if solar_event == JUDGED_EVENT else {}
 
     @cached_property
     def waivers(self) -> list[Waiver]:
@@ -74,22 +97,23 @@ class Requirement:
 
     @property
     def is_stated(self) -> bool:
-        return bool(self.limit or self.immune_to_let)
+        return bool(self.limit or self.solar_limit or self.immune_to_let)
 
     @property
     def clean_fluence_per_cm2(self) -> float:
         return self.immune_fluence_per_cm2 or USUAL_FLUENCE_PER_CM2
 
-    def limit_for(self, effect: str | None) -> Limit | None:
+    def limit_for(self, effect: str | None, solar_event: str | None = None) -> Limit | None:
         """A limit for a bit says nothing of an effect of the whole device."""
-        limit = self.limits.get((effect or UPSET).upper()) or self.limits.get(None)
+        limits = self.limits_in(solar_event)
+        limit = limits.get((effect or UPSET).upper()) or limits.get(None)
         return None if limit and limit.unit.per_bit and effect in OF_DEVICE else limit
 
     def waiver_for(self, effect: str | None, mechanism: str | None = None, gap_name: str = "") -> Waiver | None:
         return next((w for w in self.waivers if w.covers(effect or UPSET, mechanism, gap_name)), None)
 
     def __str__(self) -> str:
-        asked = [f"{limit} for {effect}" if effect else str(limit) for effect, limit in self.limits.items()]
+        asked = [*_said(self.limits), *(f"{limit} on the worst day" for limit in _said(self.solar_limits))]
         if self.immune_to_let:
             asked.insert(0, f"no destructive event up to LET {self.immune_to_let:g}")
         return "; ".join(asked)

@@ -12,11 +12,12 @@ from sercat.models.errors import InputError
 
 
 def with_companions(workspace: Workspace, given: Sequence[Dataset], one_environment: bool) -> list[Dataset]:
-    """A computed LET spectrum brings its protons, if its environment has none."""
+    """A computed LET spectrum brings its protons, as do neutrons at altitude, if their environment has none."""
     covered = {s.record.local_environment for s in given if spectra.particle_of(s) == "proton"}
     if covered and one_environment:
         return list(given)
-    found = (find_companion(workspace, s) for s in given if s.record.local_environment not in covered)
+    bringing = (s for s in given if spectra.particle_of(s) == "heavy-ion" or is_aloft(s))
+    found = (find_companion(workspace, s) for s in bringing if s.record.local_environment not in covered)
     return [*given, *filter(None, found)]
 
 
@@ -25,7 +26,7 @@ def require_rates_from(given: Sequence[Dataset]) -> None:
         if spectra.is_shape_only(spectrum):
             spectra.energy_spectrum(spectrum)  # refuses it
         if spectra.is_fluence(spectrum):
-            raise InputError(f"{spectrum.name} is the fluence of one event, and gives no rate: use fold or mission")
+            raise InputError(f"{spectrum.name} is a fluence, and gives no rate: use fold or mission")
 
 
 def thermal_fluxes(

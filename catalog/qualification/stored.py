@@ -50,6 +50,8 @@ def record_of(verdict: Verdict, requirement: Requirement, standing: Mapping[str,
         immune_to_let=immunity.let if immunity else None,
         clean_to_let=immunity.clean_to_let if immunity else None,
         first_event_let=immunity.first_event_let if immunity else None,
+        solar_event=verdict.solar_event,
+        solar_events_judged=verdict.solar_events_judged,
         requirement=asdict(requirement),
         runs=dict(standing),
     )

@@ -55,6 +55,7 @@ class Verdict:
     """One device, effect and set of conditions: its rate in one environment, or its immunity in any.
 
     `total` is of events a day, and None if there is no sum. `thresholds` are the LET thresholds that it rests on.
+    `solar_event` names the case that its environment is. In orbit, `solar_events_judged` is never None.
     """
 
     subject: Subject
@@ -72,6 +73,8 @@ class Verdict:
     gaps: Sequence[Gap] = ()
     notes: Sequence[str] = ()
     is_out_of_date: bool = False
+    solar_event: str | None = None
+    solar_events_judged: bool | None = None
 
     @property
     def effect(self) -> str:

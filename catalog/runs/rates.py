@@ -6,7 +6,7 @@ from typing import Any
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.effects import OF_DEVICE
-from sercat.catalog.kinds.measured.spectra import UNSHIELDED, energy_shape, is_fluence, particle_of
+from sercat.catalog.kinds.measured.spectra import UNSHIELDED, energy_shape, is_fluence, particle_of, solar_event_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.runs.reach import reach_details
 from sercat.catalog.runs.results import Estimate
@@ -45,7 +45,9 @@ def with_flipped_bits(rate: Estimate, flips_per_event: float | None) -> list[Est
 
 
 def is_aloft(spectrum: Dataset) -> bool:
-    """Whether a neutron spectrum is of a height at which protons matter too."""
+    """Whether a spectrum is of a height in the atmosphere at which protons matter too."""
+    if particle_of(spectrum) == "proton":
+        return spectrum.record.atmosphere is not None
     if particle_of(spectrum) != "neutron" or is_fluence(spectrum):
         return False
     is_marked = any(caveat.code == Code.HIGH_ALTITUDE for caveat in spectrum.caveats())
@@ -53,7 +55,7 @@ def is_aloft(spectrum: Dataset) -> bool:
 
 
 def _warnings(spectrum: Dataset) -> list[Finding]:
-    warnings = spectrum.caveats()
+    warnings = [caveat for caveat in spectrum.caveats() if caveat.code != Code.NO_CABIN]  # only of thermal rates
     if spectrum.table.cell("shield_mil", 0) == 0 and UNSHIELDED not in warnings:
         warnings.append(UNSHIELDED)
     if particle_of(spectrum) == "heavy-ion" and spectrum.table.cell("z_min", 0) == 1:
@@ -72,6 +74,11 @@ def in_environment(rate: Estimate, spectrum: Dataset, highest_tested: float | No
     """A rate with all that follows from its spectrum. That of a fluence, over its one day, is a number of events."""
     details = {name: spectrum.table.cell(name, 0) for name in ("z_min", "z_max", "shield_mil", "model_run")}
     details |= {"aloft": is_aloft(spectrum) or None, **reach_details(spectrum, highest_tested)}
+    is_own, record = spectrum.record.made_as in ("let", "protons"), spectrum.record
+    if is_own and record.orbit:
+        details["spacecraft"] = f"{record.orbit}; {record.sectors or details['shield_mil']}"
+    if event := solar_event_of(spectrum):
+        details |= {"solar_event": event, "imported_event": not is_own or None}
     rate = replace(
         rate,
         environment=spectrum.record.environment,

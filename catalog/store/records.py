@@ -244,6 +244,8 @@ class VerdictRecord(SQLModel):
     immune_to_let: float | None = _double()
     clean_to_let: float | None = _double()
     first_event_let: float | None = _double()
+    solar_event: str | None = None
+    solar_events_judged: bool | None = None
     requirement: dict[str, Any] = _json()
     runs: dict[str, Standing] = _json()
     local_environment: str | None = None

@@ -39,6 +39,8 @@ class DatasetView:
     model: str | None
     solar_case: str | None
     period: str | None
+    atmosphere: str | None
+    sectors: str | None
 
     @property
     def ref(self) -> str:
@@ -122,6 +124,9 @@ class Facts:
     shape_distance: float = 0.0
     from_ions: bool = False
     aloft: bool = False
+    spacecraft: str | None = None
+    solar_event: str | None = None
+    imported_event: bool = False
     short_test_to: float | None = None
     flux_beyond_per_cm2_day: float = 0.0
     lowest_onset: float = 0.0

@@ -11,13 +11,11 @@ from numpy.typing import ArrayLike
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
 from sercat.models.errors import require_range
+from sercat.models.solar_activity import SOLAR_ACTIVITY as SOLAR_ACTIVITY
 from sercat.models.space.geomagnetic import rigidity_GV
 from sercat.models.stopping.materials import Ion
 from sercat.models.stopping.power import speed
 from sercat.models.units import CM2_PER_M2, SPHERE_SR
-
-# Values of the model's parameter W. The first was fitted to CREME96's solar minimum on one low polar orbit.
-SOLAR_ACTIVITY = {"min": 15.0, "max": 130.0}
 
 
 @cache

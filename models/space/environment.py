@@ -1,23 +1,28 @@
-"""The particles inside a spacecraft: sources, through the geomagnetic field and an aluminium shell."""
+"""The particles inside a spacecraft: sources, through the geomagnetic field and a shield of aluminium.
 
-from collections.abc import Sequence
-from typing import Literal
+A shield is the thickness of a shell in g/cm2, or `Sectors`. Solar activity is the parameter W, or a `Sun`.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from sercat.models.arrays import Floats
-from sercat.models.errors import require_range
+from sercat.models.solar_activity import Sun
 from sercat.models.space import cosmic_rays
+from sercat.models.space.esp import esp_fluence_above_per_cm2
 from sercat.models.space.geomagnetic import Transmission, rigidity_GV
 from sercat.models.space.orbits import Orbit
+from sercat.models.space.sectors import MAX_SHIELD_G_CM2 as MAX_SHIELD_G_CM2
+from sercat.models.space.sectors import Sectors
+from sercat.models.space.solar_ions import IonCharge, SolarEvent, charge_state, creme96_flux_per_cm2_s_MeV_u
 from sercat.models.space.solar_protons import BandFit
-from sercat.models.space.trapped_protons import ap8_flux_above_per_cm2_s
+from sercat.models.space.trapped_protons import Phase, ap8_flux_above_per_cm2_s
 from sercat.models.spectra import EnergySpectrum, LetSpectrum
 from sercat.models.stopping.materials import PROTON, Ion, material
 from sercat.models.stopping.power import AVOGADRO, electronic_stopping_MeV_cm2_g, range_table
 from sercat.models.units import MG_PER_G
 
-MAX_SHIELD_G_CM2 = 50.0
 PROTON_BIN_EDGES_MEV = np.geomspace(0.1, 1e5, 301)
 LET_GRID_MEV_CM2_MG = np.geomspace(1e-3, 10**2.125, 616)
 
@@ -36,54 +41,111 @@ def _surviving_share(ion: Ion, shield_g_cm2: float) -> float:
     return float(np.exp(-shield_g_cm2 * np.pi * (1.35e-13 * reach) ** 2 * AVOGADRO / aluminium.mass_u))
 
 
-def shielded_flux_above(ion: Ion, outside_above: Floats, shield_g_cm2: float, energy_MeV_per_u: Floats) -> Floats:
+def shielded_flux_above(
+    ion: Ion, outside_above: Floats, shield_g_cm2: float | Sectors, energy_MeV_per_u: Floats
+) -> Floats:
     """The flux above each energy behind the shield, from that above each of this module's energies before it."""
-    require_range("shield", shield_g_cm2, 0, MAX_SHIELD_G_CM2, "g/cm2")
-    before_MeV = range_table(ion, material("aluminium")).energy_after_MeV(energy_MeV_per_u * ion.mass_u, -shield_g_cm2)
-    above = np.interp(before_MeV / ion.mass_u, _EDGES_MEV_PER_U, outside_above)
-    return np.asarray(above * _surviving_share(ion, shield_g_cm2))
+    sectors, ranges = Sectors.of(shield_g_cm2), range_table(ion, material("aluminium"))
+    range_g_cm2, total = ranges.range_g_cm2(energy_MeV_per_u * ion.mass_u), np.zeros(np.shape(energy_MeV_per_u))
+    for thickness_g_cm2, share in zip(sectors.thickness_g_cm2, sectors.solid_angle_share, strict=True):
+        before_MeV = ranges.energy_MeV(range_g_cm2 + thickness_g_cm2)
+        above = np.interp(before_MeV / ion.mass_u, _EDGES_MEV_PER_U, outside_above)
+        total += share * above * _surviving_share(ion, thickness_g_cm2)
+    return total
 
 
-def _cosmic_flux_above(ion: Ion, field: Transmission, solar_activity: float) -> Floats:
-    flux = cosmic_rays.matthia_flux_per_cm2_s_MeV_u(ion, _MIDDLES_MEV_PER_U, solar_activity)
+def _cosmic_flux_above(ion: Ion, field: Transmission, solar_activity: float | Sun) -> Floats:
+    sun = Sun.of(solar_activity)
+    fluxes = [cosmic_rays.matthia_flux_per_cm2_s_MeV_u(ion, _MIDDLES_MEV_PER_U, each) for each in sun.activities]
+    flux = sun.time_shares @ np.array(fluxes)
     return _above(flux * np.diff(_EDGES_MEV_PER_U) * field.at(rigidity_GV(ion, _MIDDLES_MEV_PER_U)))
 
 
-def cosmic_let_spectrum(
-    field: Transmission, shield_g_cm2: float, solar_activity: float, z_min: int = 2, z_max: int = 92
+def _solar_flux_above(ion: Ion, field: Transmission, event: SolarEvent, charge: IonCharge) -> Floats:
+    flux = creme96_flux_per_cm2_s_MeV_u(ion, _MIDDLES_MEV_PER_U, event)
+    rigidity = rigidity_GV(ion, _MIDDLES_MEV_PER_U) * ion.z / charge_state(ion, charge)
+    return _above(flux * np.diff(_EDGES_MEV_PER_U) * field.at(rigidity))
+
+
+def _let_spectrum(
+    outside_above: Callable[[Ion], Floats], shield_g_cm2: float | Sectors, z_min: int, z_max: int
 ) -> LetSpectrum:
-    """Cosmic rays against their electronic LET in silicon. Ions slower than 0.1 MeV/u are left out, as in CREME96."""
     total = np.zeros(LET_GRID_MEV_CM2_MG.size)
     for ion in cosmic_rays.species(z_min, z_max):
-        above = shielded_flux_above(ion, _cosmic_flux_above(ion, field, solar_activity), shield_g_cm2, _EDGES_MEV_PER_U)
+        above = shielded_flux_above(ion, outside_above(ion), shield_g_cm2, _EDGES_MEV_PER_U)
         let = electronic_stopping_MeV_cm2_g(ion, material("silicon"), _MIDDLES_MEV_PER_U * ion.mass_u) / MG_PER_G
         reached = np.searchsorted(LET_GRID_MEV_CM2_MG, let, side="right") - 1
         total += np.bincount(np.maximum(reached, 0), np.maximum(-np.diff(above), 0), total.size)
     return LetSpectrum(LET_GRID_MEV_CM2_MG, _above(total)[:-1])
 
 
-def _proton_bins(outside_above: Floats, shield_g_cm2: float) -> Floats:
+def cosmic_let_spectrum(
+    field: Transmission, shield_g_cm2: float | Sectors, solar_activity: float | Sun, z_min: int = 2, z_max: int = 92
+) -> LetSpectrum:
+    """Cosmic rays against their electronic LET in silicon. Ions slower than 0.1 MeV/u are left out, as in CREME96."""
+    return _let_spectrum(lambda ion: _cosmic_flux_above(ion, field, solar_activity), shield_g_cm2, z_min, z_max)
+
+
+def solar_let_spectrum(
+    field: Transmission,
+    shield_g_cm2: float | Sectors,
+    event: SolarEvent,
+    charge: IonCharge = "bare",
+    z_min: int = 2,
+    z_max: int = 92,
+) -> LetSpectrum:
+    """The same for the ions of a solar event alone."""
+    return _let_spectrum(lambda ion: _solar_flux_above(ion, field, event, charge), shield_g_cm2, z_min, z_max)
+
+
+def _proton_bins(outside_above: Floats, shield_g_cm2: float | Sectors) -> Floats:
     above = shielded_flux_above(PROTON, outside_above, shield_g_cm2, PROTON_BIN_EDGES_MEV / PROTON.mass_u)
     return np.asarray(np.maximum(-np.diff(above), 0.0))
 
 
-def cosmic_proton_flux_per_cm2_s(field: Transmission, shield_g_cm2: float, solar_activity: float) -> Floats:
-    """In the bins of `PROTON_BIN_EDGES_MEV`, as are the two below."""
+def cosmic_proton_flux_per_cm2_s(
+    field: Transmission, shield_g_cm2: float | Sectors, solar_activity: float | Sun
+) -> Floats:
+    """In the bins of `PROTON_BIN_EDGES_MEV`, as are the protons of the functions below."""
     return _proton_bins(_cosmic_flux_above(cosmic_rays.species(1, 1)[0], field, solar_activity), shield_g_cm2)
 
 
-def trapped_proton_flux_per_cm2_s(orbit: Orbit, shield_g_cm2: float, solar: Literal["min", "max"]) -> Floats:
+def trapped_proton_flux_per_cm2_s(orbit: Orbit, shield_g_cm2: float | Sectors, solar: Phase) -> Floats:
     return _proton_bins(ap8_flux_above_per_cm2_s(orbit, solar, _EDGES_MEV_PER_U * PROTON.mass_u), shield_g_cm2)
 
 
-def solar_proton_fluence_per_cm2(event: Sequence[BandFit], field: Transmission, shield_g_cm2: float) -> Floats:
+def solar_proton_flux_per_cm2_s(field: Transmission, shield_g_cm2: float | Sectors, event: SolarEvent) -> Floats:
+    return _proton_bins(_solar_flux_above(PROTON, field, event, "bare"), shield_g_cm2)
+
+
+def _through_field_and_shield(free_space_above: Floats, field: Transmission, shield_g_cm2: float | Sectors) -> Floats:
+    reaching = -np.diff(free_space_above) * field.at(rigidity_GV(PROTON, _MIDDLES_MEV_PER_U))
+    return _proton_bins(_above(reaching), shield_g_cm2)
+
+
+def solar_proton_fluence_per_cm2(
+    event: Sequence[BandFit], field: Transmission, shield_g_cm2: float | Sectors
+) -> Floats:
     free_space = np.sum([fit.fluence_above_per_cm2(rigidity_GV(PROTON, _EDGES_MEV_PER_U)) for fit in event], axis=0)
-    return _proton_bins(_above(-np.diff(free_space) * field.at(rigidity_GV(PROTON, _MIDDLES_MEV_PER_U))), shield_g_cm2)
+    return _through_field_and_shield(free_space, field, shield_g_cm2)
 
 
-def shielded_proton_flux_per_cm2_s(outside: EnergySpectrum, shield_g_cm2: float) -> Floats:
-    """Any spectrum of protons behind the shield, in the bins of `PROTON_BIN_EDGES_MEV`."""
+def mission_proton_fluence_per_cm2(
+    active_years: float, percentile: float, field: Transmission, shield_g_cm2: float | Sectors
+) -> Floats:
+    """By the ESP model."""
+    free_space = esp_fluence_above_per_cm2(_EDGES_MEV_PER_U * PROTON.mass_u, active_years, percentile)
+    return _through_field_and_shield(free_space, field, shield_g_cm2)
+
+
+def shielded_proton_flux_per_cm2_s(outside: EnergySpectrum, shield_g_cm2: float | Sectors) -> Floats:
+    """Any spectrum of protons behind the shield."""
     edges_MeV = _EDGES_MEV_PER_U * PROTON.mass_u
     energy_MeV, flux = outside.quadrature(edges_MeV[0], edges_MeV[-1], edges_MeV)
     in_bins = np.bincount(np.searchsorted(edges_MeV, energy_MeV) - 1, flux, edges_MeV.size - 1)
     return _proton_bins(_above(in_bins.astype(float)), shield_g_cm2)
+
+
+def proton_spectrum(flux_per_cm2_s: Floats) -> EnergySpectrum:
+    """From the bins that the functions above give."""
+    return EnergySpectrum.from_bins(PROTON_BIN_EDGES_MEV[:-1], PROTON_BIN_EDGES_MEV[1:], flux_per_cm2_s)

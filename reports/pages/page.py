@@ -4,10 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from sercat.catalog.review.evidence import Evidence
-from sercat.reports.sections import beam_data, collection, from_ions, logic, networks, rates, responses, structures
+from sercat.reports.sections import (
+    beam_data,
+    collection,
+    from_ions,
+    logic,
+    networks,
+    rates,
+    responses,
+    structures,
+    tracks,
+)
 
-_DRAWING = (from_ions, collection, responses, structures, logic, networks)
-_ALWAYS_DRAWN = (structures, logic)
+_DRAWING = (from_ions, tracks, collection, responses, structures, logic, networks)
+_ALWAYS_DRAWN = (tracks, structures, logic)
 
 
 @dataclass(frozen=True)

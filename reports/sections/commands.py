@@ -41,6 +41,8 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
             words += [option_name(link.role), evidence.versions[link.uid].ref]
     for name, value in run.parameters.items():
         spec = method.model_fields.get(name)
+        if value is None:
+            continue
         if spec is None or (tuple(value) if isinstance(value, list) else value) != spec.default:
             words += _option_words(name, value)
     if run.outputs:
@@ -67,6 +69,7 @@ def device_command(assessment: Assessment) -> str:
 
 def qualify_command(qualified: Qualified) -> str:
     words = _option_words("spectrum", qualified.spectra)
+    words += [word for name, value in qualified.location.given.items() for word in _option_words(name, value)]
     for name, value in vars(qualified.settings).items():
         if value != getattr(Settings, name):
             words += _option_words(name, value)

@@ -42,7 +42,7 @@ def _facts(spectrum: Dataset) -> str:
         facts = ["{} to {} MeV".format(*map(number, shape.range_MeV))]
         fast = shape.flux_per_cm2_s(10)
         if spectra.is_fluence(spectrum):
-            facts.append(f"{number(fast * SECONDS_PER_DAY)} /cm² above 10 MeV in the whole event")
+            facts.append(f"{number(fast * SECONDS_PER_DAY)} /cm² above 10 MeV in all")
         else:
             facts.append(
                 "shape only"

@@ -7,8 +7,9 @@ from sercat.catalog.kinds.effects import DESTRUCTIVE, UPSET
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.verdict import Verdict
+from sercat.models.space.solar_ions import DURATION_HOURS
 from sercat.models.statistics.interval import Interval
-from sercat.models.units import RateUnit
+from sercat.models.units import HOURS_PER_DAY, RateUnit
 from sercat.reports import formatting
 from sercat.reports.formatting import number, rate_unit, value_text
 from sercat.reports.tables import MOST_ROWS
@@ -45,6 +46,7 @@ class Results:
     rows: list[ResultRow]
     left_out: int
     tally: str
+    has_solar_events: bool
 
     @property
     def rate_columns(self) -> list[str]:
@@ -86,6 +88,10 @@ def _figure(verdict: Verdict, per_bit: bool) -> ShownRate | None:
 
 def _mean_time(verdict: Verdict) -> str:
     total = _total(verdict, per_bit=False)
+    if total and verdict.solar_event:
+        hours = DURATION_HOURS[verdict.solar_event]
+        length = f"{hours:g} h" if hours >= 1 else f"{hours * 60:g} min"
+        return f"{value_text(total.scaled(hours / HOURS_PER_DAY))} in {length}"
     if total and total.value:
         return formatting.duration(1 / total.value)
     return f"> {formatting.duration(1 / total.upper)}" if total and total.upper else ""
@@ -133,4 +139,4 @@ def results_of(assessment: Assessment) -> Results:
     rows.sort(
         key=lambda row: (row.effect.partition(",")[0] not in DESTRUCTIVE, is_survey and _WORST_FIRST.index(row.status))
     )
-    return Results(rows, total - len(rows), tally)
+    return Results(rows, total - len(rows), tally, any(verdict.solar_event for verdict in assessment.verdicts))

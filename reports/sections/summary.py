@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
+from sercat.catalog.common.findings import Code, findings_of
 from sercat.catalog.common.wording import listed
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.mechanisms import mechanism_name
@@ -39,6 +40,15 @@ class Summary:
         """Those of the judged estimates; without any, those of the fits."""
         judged = [estimate for verdict in self.verdicts for estimate in verdict.behind]
         return of_estimates(judged or self.evidence.estimates)
+
+    @property
+    def solar_warnings(self) -> Listed:
+        """Those by which a solar case may be far too low."""
+        rates = (part for verdict in self.verdicts for part in verdict.parts)
+        found = (finding for rate in rates for finding in findings_of(rate.codes, rate.warnings))
+        return [
+            ("", text) for text in dict.fromkeys(f.text for f in found if f.code in (Code.BARE_IONS, Code.QUIET_FIELD))
+        ]
 
     @property
     def other_warnings(self) -> Listed:

@@ -43,6 +43,10 @@ ALTER TABLE dataset_versions ADD COLUMN orbit VARCHAR;
 ALTER TABLE dataset_versions ADD COLUMN model VARCHAR;
 ALTER TABLE dataset_versions ADD COLUMN solar_case VARCHAR;
 ALTER TABLE dataset_versions ADD COLUMN period VARCHAR;
+ALTER TABLE dataset_versions ADD COLUMN atmosphere VARCHAR;
+ALTER TABLE dataset_versions ADD COLUMN sectors VARCHAR;
+COMMENT ON COLUMN dataset_versions.atmosphere IS 'The place in the atmosphere that a spectrum is of';
+COMMENT ON COLUMN dataset_versions.sectors IS 'The table of thicknesses that a spectrum is behind';
 COMMENT ON COLUMN dataset_versions.period IS 'With orbit, model and solar_case: what the maker of a spectrum says of it';
 
 ALTER TABLE counts_rows ADD COLUMN other_conditions VARCHAR;
@@ -110,6 +114,8 @@ CREATE TABLE verdict_records (
     immune_to_let DOUBLE,
     clean_to_let DOUBLE,
     first_event_let DOUBLE,
+    solar_event VARCHAR,
+    solar_events_judged BOOLEAN,
     requirement JSON NOT NULL,
     runs JSON NOT NULL,
     local_environment VARCHAR,
@@ -122,3 +128,45 @@ CREATE TABLE verdict_replacements (
     replaced_by VARCHAR NOT NULL
 );
 COMMENT ON TABLE verdict_replacements IS 'The verdict that took the place of a stale one';
+
+CREATE TABLE shield_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    thickness_g_cm2 DOUBLE NOT NULL,
+    share DOUBLE NOT NULL,
+    notes JSON
+);
+COMMENT ON TABLE shield_rows IS 'A shield, by direction';
+COMMENT ON COLUMN shield_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN shield_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN shield_rows.thickness_g_cm2 IS 'Of aluminium';
+COMMENT ON COLUMN shield_rows.share IS 'Of the solid angle';
+COMMENT ON COLUMN shield_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE track_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    device VARCHAR NOT NULL,
+    effect VARCHAR NOT NULL,
+    unit VARCHAR NOT NULL,
+    latitude_deg DOUBLE NOT NULL,
+    longitude_deg DOUBLE NOT NULL,
+    altitude_km DOUBLE NOT NULL,
+    duration_s DOUBLE,
+    trapped_rate DOUBLE NOT NULL,
+    cosmic_rate DOUBLE NOT NULL
+);
+COMMENT ON TABLE track_rows IS 'Rates along an orbit, and over a map';
+COMMENT ON COLUMN track_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN track_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN track_rows.record IS 'step, in the order of flight, or map';
+COMMENT ON COLUMN track_rows.device IS 'The part';
+COMMENT ON COLUMN track_rows.effect IS 'Such as SEU';
+COMMENT ON COLUMN track_rows.unit IS 'Of both rates: 1/bit/day or 1/day';
+COMMENT ON COLUMN track_rows.latitude_deg IS 'North is positive';
+COMMENT ON COLUMN track_rows.longitude_deg IS 'East is positive';
+COMMENT ON COLUMN track_rows.altitude_km IS 'Above the mean surface';
+COMMENT ON COLUMN track_rows.duration_s IS 'Of a step';
+COMMENT ON COLUMN track_rows.trapped_rate IS 'By trapped protons';
+COMMENT ON COLUMN track_rows.cosmic_rate IS 'By the ions and protons of cosmic rays';

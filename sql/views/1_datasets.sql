@@ -34,7 +34,8 @@ SELECT
     r.why AS retracted_why,
     v.version = max(v.version) OVER (PARTITION BY v.name) AS newest,
     coalesce((v.local_environments::MAP(VARCHAR, VARCHAR))[v.environment], v.environment) AS environment,
-    v.made_by AS run, v.made_as AS role, v.created_at, v.uid, v.orbit, v.model, v.solar_case, v.period
+    v.made_by AS run, v.made_as AS role, v.created_at, v.uid, v.orbit, v.model, v.solar_case, v.period,
+    v.atmosphere, v.sectors
 FROM dataset_versions v
 LEFT JOIN retractions r USING (uid);
 COMMENT ON VIEW datasets IS 'One row a dataset version. The marks include those of what it was computed from';

@@ -93,3 +93,13 @@ FROM (
 ) JOIN dataset_versions v USING (sha256)
 WHERE share IS NOT NULL;
 COMMENT ON VIEW response_shares IS 'The upsets of a response by the element whose ion gave the most charge';
+
+CREATE OR REPLACE VIEW shields AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM shield_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW shields IS 'The thicknesses of every version of every shield';
+
+CREATE OR REPLACE VIEW tracks AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM track_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW tracks IS 'Rates at each step along an orbit, and at each point of its map';

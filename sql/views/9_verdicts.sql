@@ -8,7 +8,7 @@ SELECT
     v.verdict, v.device, v.effect, v.vdd_V, v.temperature_C, v.side, v.lot, v.other_conditions,
     coalesce(v.local_environment, v.environment) AS environment,
     v.status, v."limit", v.margin, v.value, v.lower, v.upper, v.unit, v.bits, v.flipped_bits,
-    v.immune_to_let, v.clean_to_let, v.first_event_let, v.in_orbit,
+    v.immune_to_let, v.clean_to_let, v.first_event_let, v.in_orbit, v.solar_event, v.solar_events_judged,
     v.methods::VARCHAR[] AS methods, v.estimates::VARCHAR[] AS estimates,
     v.included::VARCHAR[] AS included, v.not_assessed::VARCHAR[] AS not_assessed,
     v.gaps, v.notes::VARCHAR[] AS notes, v.requirement,

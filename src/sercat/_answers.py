@@ -92,6 +92,7 @@ def of_assessment(assessment: Assessment, records: list[VerdictRecord], strict: 
         "status": status,
         "accepted": status and (status == "pass" or (status == "partial pass" and not strict)),
         "requirement": str(assessment.requirement) or None,
+        "solar_events": assessment.solar_events,
         "verdicts": [_of_verdict(record) | {"marks": verdict.marks} for verdict, record in pairs],
         "unrated": [f"[{subject}]" for subject in assessment.unrated],
         "loose_ends": _value(assessment.loose_ends),

@@ -19,7 +19,8 @@ COMMENT_MARKS = ("#", "%", "//")
 _SUMMARY_WORDS = ("total", "totals", "sum", "subtotal", "grand total", "mean", "average")
 SUMMARIES = {spell(w) + colon for w in _SUMMARY_WORDS for spell in (str, str.upper, str.title) for colon in ("", ":")}
 LABEL_LINE = re.compile(
-    r"#\s*(source|licence|license|origin|second[_ -]hand|environment|orbit|model|solar_case|period)\s*:\s*(.+)",
+    r"#\s*(source|licence|license|origin|second[_ -]hand|environment|orbit|atmosphere|sectors|model|solar_case"
+    r"|period)\s*:\s*(.+)",
     re.IGNORECASE,
 )
 

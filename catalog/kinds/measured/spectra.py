@@ -1,5 +1,7 @@
 """Spectrum datasets as the models take them."""
 
+import re
+
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset, Version
 from sercat.models.errors import InputError
@@ -14,6 +16,16 @@ NO_TRAPPED_PROTONS = Finding(
 
 
 UNSHIELDED = Finding(Code.UNSHIELDED, "the spectrum is that outside the spacecraft, with no shielding")
+NO_CABIN = Finding(
+    Code.NO_CABIN,
+    "free air has few thermal neutrons, but fuel and passengers make many more: give --thermal-ratio, as measured in"
+    " a cabin",
+)
+
+CADMIUM_CUTOFF_MEV = 4e-7  # neutrons below it are thermal
+# A table shows the thermal flux if it starts below the first of these, and its first step ends below the second.
+_BELOW_THERMAL_PEAK_MEV, _ABOVE_THERMAL_PEAK_MEV = 1.2e-8, 6e-7
+_SOLAR_EVENTS = {"worst-week": r"worst.?week", "worst-day": r"worst.?day", "peak-5-min": r"(peak|worst).?5.?min"}
 
 
 def particle_of(spectrum: Dataset) -> str:
@@ -26,6 +38,22 @@ def is_shape_only(spectrum: Dataset) -> bool:
 
 def is_fluence(spectrum: Dataset) -> bool:
     return "fluence_per_cm2" in spectrum.table.columns
+
+
+def solar_event_of(spectrum: Dataset) -> str | None:
+    """Which of CREME96's three cases a flux is, by its label `solar_case`."""
+    case = "" if is_fluence(spectrum) else (spectrum.record.solar_case or "").casefold()
+    return next((event for event, spelling in _SOLAR_EVENTS.items() if re.search(spelling, case)), None)
+
+
+def thermal_flux_per_cm2_s(spectrum: Dataset) -> float | None:
+    """None unless it is a flux of neutrons that reaches down through the thermal peak."""
+    if particle_of(spectrum) != "neutron" or is_shape_only(spectrum) or is_fluence(spectrum):
+        return None
+    neutrons = energy_spectrum(spectrum)
+    if neutrons.range_MeV[0] > _BELOW_THERMAL_PEAK_MEV or neutrons.high_MeV[0] > _ABOVE_THERMAL_PEAK_MEV:
+        return None
+    return neutrons.flux_per_cm2_s(0, CADMIUM_CUTOFF_MEV) or None
 
 
 def energy_shape(spectrum: Dataset) -> EnergySpectrum:
@@ -66,7 +94,7 @@ def let_spectrum(spectrum: Dataset) -> LetSpectrum:
 def is_companion(protons: Version, ions: Version) -> bool:
     """Whether two spectra were computed together: by one run, as a pair of seeds, or as first versions so named."""
     if ions.made_by or protons.made_by:
-        return protons.made_by == ions.made_by and (ions.made_as, protons.made_as) == ("let", "protons")
+        return protons.made_by == ions.made_by and protons.made_as == "protons" != ions.made_as
     named_alike = protons.first_name == f"{ions.first_name}-protons"
     is_unchanged = (ions.bundled and protons.bundled) or max(ions.version, protons.version) <= 1
     return named_alike and protons.local_environment == ions.local_environment and is_unchanged

@@ -16,12 +16,14 @@ from sercat.catalog.runs.rates import in_environment, with_flipped_bits
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
 from sercat.models.space.chords import box_surface_um2
+from sercat.models.space.environment import LET_GRID_MEV_CM2_MG
 from sercat.models.space.irpp import Volume, irpp_rate_per_day
 from sercat.models.spectra import LetSpectrum
 from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import SECONDS_PER_DAY
 
 _NOTICEABLE = 0.02
+_IRON_CLIFF, _LAST_CLIFF, _PEAK_EXCESS = (25.0, 33.0), 85.0, 1.03
 _SCANNED_DEPTHS_UM = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 
 
@@ -61,6 +63,27 @@ def coverage_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume, rat
     return warnings
 
 
+def cliff_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume) -> list[Finding]:
+    """Our own spectra fall off where iron, nickel and the heaviest ions peak, 3% further up in LET than CREME96's."""
+    let = spectrum.let_MeV_cm2_mg
+    if let.size != LET_GRID_MEV_CM2_MG.size or not np.allclose(let, LET_GRID_MEV_CM2_MG, rtol=1e-4):
+        return []
+    start, threshold, end = curve.reaches(np.array([0.1, 0.25, 0.9]))
+    if end < _IRON_CLIFF[0]:
+        return []
+    is_sharp_there = end < 1.5 * start and (_IRON_CLIFF[0] <= threshold <= _IRON_CLIFF[1] or threshold >= _LAST_CLIFF)
+    lowered = LetSpectrum(let / _PEAK_EXCESS, spectrum.integral_flux_per_cm2_s)
+    if not is_sharp_there and irpp_rate_per_day(curve, spectrum, volume) <= 1.3 * irpp_rate_per_day(
+        curve, lowered, volume
+    ):
+        return []
+    text = (
+        "the threshold lies where the spectrum falls off a cliff. This flux is up to 10.7 times CREME96's near LET 28,"
+        " and 7 to 44 times from LET 90 to 100, so the rate may be several times that tool's"
+    )
+    return [Finding(Code.LET_CLIFF, text)]
+
+
 class BoxRate(WithBox):
     """A method that rates each heavy-ion curve with a sensitive box."""
 
@@ -94,6 +117,7 @@ class BoxRate(WithBox):
         curve, volume, region = box.curve, box.volume, box.curve.region
         rate = self.rate_per_day(curve.weibull, ions, volume)
         warnings = box.warnings + coverage_warnings(curve.weibull, ions, volume, rate)
+        warnings += cliff_warnings(curve.weibull, ions, volume)
         details: dict[str, object] = {
             **self.details(curve.weibull, volume),
             "lowest_onset": curve.weibull.onset if region is None else min(curve.weibull.onset, region[:, 1].min()),

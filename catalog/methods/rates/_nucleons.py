@@ -14,6 +14,9 @@ from sercat.models.units import SECONDS_PER_DAY
 
 STAND_IN_MEV = 50.0  # above this the Coulomb barrier no longer tells protons from neutrons
 STAND_IN = "proton data stand in for neutron data, which holds only above 50 MeV"
+NEUTRONS_STAND_IN = Finding(
+    Code.STAND_IN, "neutron data stand in for the protons of the atmosphere, most of which are fast enough to act alike"
+)
 
 
 def particles_for(spectrum: Dataset, protons_as_neutrons: bool) -> set[str]:
@@ -42,7 +45,8 @@ def single_beam_rate(
     used, sigma, pooling_warnings = runs.pooled(confidence)
     stands_in = runs.subject.particle != particle_of(spectrum)
     if stands_in:
-        warnings = [Finding(Code.STAND_IN, STAND_IN), *warnings]
+        are_neutrons = runs.subject.particle == "neutron"
+        warnings = [NEUTRONS_STAND_IN if are_neutrons else Finding(Code.STAND_IN, STAND_IN), *warnings]
     details = {"sigma_cm2": sigma.value, "stand_in": stands_in or None}
     rate = rate_estimate(
         replace(runs.subject, particle=particle_of(spectrum)),

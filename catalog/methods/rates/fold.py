@@ -13,7 +13,13 @@ from sercat.catalog.kinds.measured.beams import beam_label, fast_runs
 from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.kinds.measured.spectra import energy_shape, energy_spectrum, particle_of
 from sercat.catalog.methods.rates._curve_rates import curve_rate
-from sercat.catalog.methods.rates._nucleons import STAND_IN, STAND_IN_MEV, particles_for, single_beam_rate
+from sercat.catalog.methods.rates._nucleons import (
+    NEUTRONS_STAND_IN,
+    STAND_IN,
+    STAND_IN_MEV,
+    particles_for,
+    single_beam_rate,
+)
 from sercat.catalog.runs.method import BEAM_ROLE, Method
 from sercat.catalog.runs.options import (
     AssumedBits,
@@ -24,7 +30,7 @@ from sercat.catalog.runs.options import (
     OptionalFits,
     Spectrum,
 )
-from sercat.catalog.runs.rates import in_environment, with_flipped_bits
+from sercat.catalog.runs.rates import in_environment, is_aloft, with_flipped_bits
 from sercat.catalog.runs.reach import ENOUGH, nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
@@ -58,7 +64,8 @@ class Fold(Method):
     With --fits, each Weibull or Bendel curve, or table from protons-from-ions, is integrated, and each energy band's
     share is given. With --counts, the cross section in an atmospheric-like beam is multiplied by the site's flux over
     the energies that the run's fluence counts.
-    The fluence of a solar event gives a number of events, in place of a rate.
+    A fluence of solar protons gives a number of events, in place of a rate. Neutron data stand in for the protons of
+    the atmosphere, marked.
     """
 
     title = "Fold with the spectrum"
@@ -107,6 +114,10 @@ class Fold(Method):
             return _UNLIKE_BEAM_RANK
         return (super().verdict_rank(estimate) or 0) + {"Weibull": 0, "Bendel": 1, None: 2}[estimate.facts.curve]
 
+    @property
+    def _stand_in_label(self) -> str:
+        return "protons as neutrons" if particle_of(self.spectrum) == "neutron" else "neutrons as protons"
+
     def _curve_estimates(self, curve: Curve, site: EnergySpectrum) -> Iterator[Estimate]:
         low = max(self.min_energy_MeV, site.range_MeV[0])
         high = min(self.max_energy_MeV or np.inf, site.range_MeV[1])
@@ -118,7 +129,9 @@ class Fold(Method):
             return fold.fold_rate_per_day(curve.function, site, low, min(energy_MeV, high)) / rate if rate else 0.0
 
         warnings, stands_in = [], curve.subject.particle != particle_of(self.spectrum)
-        if stands_in:
+        if stands_in and curve.subject.particle == "neutron":
+            warnings.append(NEUTRONS_STAND_IN)
+        elif stands_in:
             if (curve.cell("highest_tested") or np.inf) < STAND_IN_MEV:
                 raise InputError("the proton data end below 50 MeV, where they cannot stand in for neutrons")
             share = share_below(STAND_IN_MEV)
@@ -167,7 +180,7 @@ class Fold(Method):
             lambda region: _extremes(curve.function, region, site, low, high),
             warnings,
             subject=replace(curve.subject, particle=particle_of(self.spectrum)),
-            label="protons as neutrons" if stands_in else label,
+            label=self._stand_in_label if stands_in else label,
             details={
                 "low_MeV": low,
                 "high_MeV": high,
@@ -193,13 +206,10 @@ class Fold(Method):
     def _beam_estimate(self, runs: BeamRuns, reach_MeV: float, site: EnergySpectrum) -> list[Estimate]:
         warnings, gap = [], None
         if runs.subject.particle != particle_of(self.spectrum):
-            low, high, label = _FAST_MEV, np.inf, "protons as neutrons"
-            warnings.append(
-                Finding(
-                    Code.STAND_IN_LEVEL,
-                    "the protons' cross section is assumed for every neutron above 10 MeV, and none below",
-                )
-            )
+            low, high, label = _FAST_MEV, np.inf, self._stand_in_label
+            tested, rated = runs.subject.particle, particle_of(self.spectrum)
+            text = f"the {tested}s' cross section is assumed for every {rated} above 10 MeV, and none below"
+            warnings.append(Finding(Code.STAND_IN_LEVEL, text))
         else:
             (low, high), label = runs.counted_range_MeV, beam_label(runs)
             if label not in self.linked:
@@ -235,6 +245,11 @@ class Fold(Method):
 
     def _beam_estimates(self, group: BeamRuns, site: EnergySpectrum) -> list[Estimate]:
         runs, reach_MeV = fast_runs(group), nucleon_reach_MeV(group, self.linked, self.spectrum)
+        if (runs.subject.particle, particle_of(self.spectrum)) == ("neutron", "proton"):
+            fast = (runs.x >= STAND_IN_MEV) | (runs.is_broad & (runs.column("fluence_above_MeV") >= _FAST_MEV))
+            if not fast.any():
+                raise InputError("to stand in for protons, neutrons need 50 MeV, or a fluence counted above 10 MeV")
+            return self._beam_estimate(runs.keep(fast, "too slow to stand in for protons"), reach_MeV, site)
         if runs.subject.particle != particle_of(self.spectrum):
             fast = np.fmax(runs.x, runs.column("fluence_above_MeV")) >= STAND_IN_MEV
             if not fast.any():
@@ -250,6 +265,8 @@ class Fold(Method):
     def compute(self) -> Result:
         site, result = energy_spectrum(self.spectrum), Result()
         particles = particles_for(self.spectrum, self.protons_as_neutrons)
+        if is_aloft(self.spectrum):
+            particles.add("neutron")
         if self.counts is None:
             assert self.fits is not None
             curves = [  # an estimate from ions is of either nucleon

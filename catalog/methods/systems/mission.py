@@ -20,12 +20,18 @@ from sercat.catalog.runs.method import Method
 from sercat.catalog.runs.options import Depth, Fits, OptionalFits
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.models.errors import InputError
+from sercat.models.space.solar_ions import DURATION_HOURS
 from sercat.models.statistics.interval import Interval
+from sercat.models.units import HOURS_PER_DAY
 
 _PHASE = re.compile(r"([^=]+)=(?:([0-9]*\.?[0-9]+):)?(.+)")
 _PART = re.compile(r"(.+)=([1-9][0-9]{0,11})(?:x([1-9][0-9]{0,14}))?")
 _NO_SOLAR_IONS = Finding(
-    Code.NO_SOLAR_IONS, "solar heavy ions are not included, unless a phase names an imported spectrum of them"
+    Code.NO_SOLAR_IONS, "solar heavy ions are not included, unless a phase names a spectrum of them"
+)
+_COUNTED_TWICE = Finding(
+    Code.COUNTED_TWICE,
+    "solar protons come both as a fluence and in a solar case. If the fluence is the mission's, they count twice",
 )
 
 
@@ -63,13 +69,14 @@ class Mission(Method):
     """Expected events over the phases of a mission, from heavy ions and protons, and the chance of at least one.
 
     A phase that names a LET spectrum also takes its `-protons` spectrum, unless it names protons itself.
+    A worst week, worst day or peak five minutes lasts its own time, unless the phase gives days.
     """
 
     title = "Mission"
     revisions = ("an effect of the whole device, such as latch-up, was divided among its bits",)
     assumptions = (
         "Heavy ions are rated by irpp and protons by fold, with their assumptions. Parts fail independently.",
-        "Solar heavy ions come only from imported spectra. Solar protons count only in a phase that names an event.",
+        "Solar particles count only in a phase that names a spectrum of them. A fluence holds protons alone.",
         "A part tested under several conditions is taken at its worst. Each effect is added up apart.",
         "Sums add the ends of the intervals, which errs on the wide side.",
     )
@@ -116,9 +123,29 @@ class Mission(Method):
         for spectrum in found:
             if spectra.particle_of(spectrum) not in ("heavy-ion", "proton"):
                 raise InputError(f"the phase {phase.name} names {spectrum.name}, which is not of heavy ions or protons")
-            if phase.days is None and not spectra.is_fluence(spectrum):
-                raise InputError(f"the phase {phase.name} needs its length: write {phase.name}=DAYS:{spectrum.name}")
         return found
+
+    def _with_length(self, phase: _Phase, result: Result) -> _Phase:
+        fluxes = [spectrum for spectrum in self._spectra(phase) if not spectra.is_fluence(spectrum)]
+        events = {event for spectrum in fluxes if (event := spectra.solar_event_of(spectrum))}
+        if phase.days is None and fluxes and len(events) != 1:
+            raise InputError(f"the phase {phase.name} needs its length: write {phase.name}=DAYS:{fluxes[0].name}")
+        for event in sorted(events):
+            own_days = DURATION_HOURS[event] / HOURS_PER_DAY
+            if phase.days is None:
+                return replace(phase, days=own_days)
+            if phase.days > 1.5 * own_days:
+                text = (
+                    f"the phase {phase.name} is {phase.days / own_days:.3g} times as long as the {event} that it names"
+                )
+                result.warnings.append(Finding(Code.LONG_SOLAR_EVENT, text))
+        return phase
+
+    def _solar_warnings(self, phases: list[_Phase]) -> list[Finding]:
+        named = [spectrum for phase in phases for spectrum in self._spectra(phase)]
+        solar = {spectra.particle_of(spectrum) for spectrum in named if spectra.solar_event_of(spectrum)}
+        warnings = [] if "heavy-ion" in solar else [_NO_SOLAR_IONS]
+        return warnings + ([_COUNTED_TWICE] if "proton" in solar and any(map(spectra.is_fluence, named)) else [])
 
     def _curves(self, device: str) -> list[Curve]:
         return [
@@ -214,7 +241,9 @@ class Mission(Method):
         return events
 
     def compute(self) -> Result:
-        result, phases = Result(warnings=[_NO_SOLAR_IONS]), [_Phase.parse(text) for text in self.phase]
+        phases = [_Phase.parse(text) for text in self.phase]
+        result = Result(warnings=self._solar_warnings(phases))
+        phases = [self._with_length(phase, result) for phase in phases]
         events = [estimate for phase in phases for estimate in self._phase_estimates(phase, result)]
         if not events:
             raise InputError("no curve suits the spectra of these phases: the particles must match")

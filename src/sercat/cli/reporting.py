@@ -38,6 +38,7 @@ def qualify(
     ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)] = None,
     limit: verdicts.Limits = None,
+    solar_limit: verdicts.SolarLimits = None,
     immune_to_let: verdicts.ImmuneToLet = None,
     immune_fluence_per_cm2: verdicts.ImmuneFluence = None,
     waive: verdicts.Waivers = None,
@@ -49,6 +50,35 @@ def qualify(
     author: verdicts.ForTheHead = None,
     project: verdicts.ForTheHead = None,
     document: verdicts.ForTheHead = None,
+    orbit: Annotated[
+        str | None, typer.Option(metavar="geo|iss|polar|meo", help="Make the spectra of quiet time and solar events.")
+    ] = None,
+    altitude_km: Annotated[float | None, typer.Option(help="Or those of a circular orbit.")] = None,
+    perigee_km: Annotated[float | None, typer.Option(help="Or of an ellipse.")] = None,
+    apogee_km: Annotated[float | None, typer.Option(help="Its highest altitude.")] = None,
+    inclination_deg: Annotated[float | None, typer.Option(help="Goes with the altitudes.")] = None,
+    perigee_argument_deg: Annotated[float | None, typer.Option(help="For a frozen perigee.")] = None,
+    shield_mil: Annotated[float | None, typer.Option(help="Aluminium on all sides; by default 100 mil.")] = None,
+    shield_mm: Annotated[float | None, typer.Option(help="The same, in mm.")] = None,
+    shield_g_cm2: Annotated[float | None, typer.Option(help="The same, as a mass for each cm2.")] = None,
+    shield: Annotated[
+        str | None, typer.Option(metavar="REF", help="Or thicknesses and their shares of the solid angle.")
+    ] = None,
+    ion_charge: Annotated[
+        str | None, typer.Option(metavar="bare|partial", help="Of solar ions; by default bare.")
+    ] = None,
+    storm: Annotated[bool, typer.Option("--storm", help="Lower the cutoffs during the solar events.")] = False,
+    site: Annotated[str | None, typer.Option(metavar="NAME", help="Make the spectrum of a site on the ground.")] = None,
+    altitude_m: Annotated[float | None, typer.Option(help="Or of a place at this height, up to 20 km.")] = None,
+    latitude_deg: Annotated[float | None, typer.Option(help="North is positive.")] = None,
+    longitude_deg: Annotated[float | None, typer.Option(help="East is positive.")] = None,
+    cutoff_gv: Annotated[float | None, typer.Option(help="The place's cutoff, for latitude and longitude.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="jesd89|sato", help="By default jesd89, and above 5 km sato.")
+    ] = None,
+    thermal_ratio: Annotated[float | None, typer.Option(help="The thermal flux over that above 10 MeV.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="Take quiet time from the sun's record.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="DATE", help="Its last year, month or day.")] = None,
     device: Annotated[str | None, typer.Option(help="Only this device.")] = None,
     depth_um: Annotated[
         float | None, typer.Option(help="Sensitive depth. Without it, 1 um and the cell's width are both tried.")
@@ -96,9 +126,12 @@ def qualify(
 ) -> None:
     """From a beam log to a qualification report.
 
-    Imports the runs, fits them, runs each method that applies, and writes the device report. Exits 1 if the upper end
-    of a rate's interval is over --limit, if --immune-to-let is not met, or if either could not be assessed.
+    Imports the runs, fits them, makes or takes the spectra, runs each method that applies, and writes the device
+    report. Exits 1 if the upper end of a rate's interval is over its limit, if --immune-to-let is not met, or if either
+    could not be assessed.
     """
+    from sercat.catalog.qualification.location import Location
+
     result = open_catalog(context).qualify(
         counts,
         spectrum or (),
@@ -115,6 +148,7 @@ def qualify(
         alpha_flux_per_cm2_h=alpha_flux_per_cm2_h,
         thermal_flux_per_cm2_h=thermal_flux_per_cm2_h or None,
         confidence=confidence,
+        **{name: context.params[name] for name in Location.__annotations__},
         **verdicts.judging_options(context),
         **root.reading_options(context),
     )
@@ -128,6 +162,7 @@ def report(
     output: Output,
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="The device, the study or the run.")] = None,
     limit: verdicts.Limits = None,
+    solar_limit: verdicts.SolarLimits = None,
     immune_to_let: verdicts.ImmuneToLet = None,
     immune_fluence_per_cm2: verdicts.ImmuneFluence = None,
     waive: verdicts.Waivers = None,

@@ -18,8 +18,12 @@ Limits = Annotated[
     list[str] | None,
     typer.Option(
         metavar='"[EFFECT:] VALUE UNIT"',
-        help='The highest rate in one environment, such as "500 FIT/Mbit" or "SEL: 1e-5 /day". May be repeated.',
+        help='The highest rate in quiet time, such as "500 FIT/Mbit" or "SEL: 1e-5 /day". May be repeated.',
     ),
+]
+SolarLimits = Annotated[
+    list[str] | None,
+    typer.Option(metavar='"[EFFECT:] VALUE UNIT"', help="The same during the worst day of a solar event."),
 ]
 ImmuneToLet = Annotated[
     float | None, typer.Option(metavar="LET", help="Ask for no latch-up, burnout or rupture up to this LET.")
@@ -43,7 +47,17 @@ Environment = Annotated[
 Area = Annotated[float | None, typer.Option(help="Die area, for the worst case beyond a test; by default 1.")]
 Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title; by default the device.")]
 ForTheHead = Annotated[str | None, typer.Option(metavar="TEXT", help="For the head of the report.")]
-_JUDGING = ("limit", "immune_to_let", "immune_fluence_per_cm2", "waive", "strict", "bits", "environment", "area_cm2")
+_JUDGING = (
+    "limit",
+    "solar_limit",
+    "immune_to_let",
+    "immune_fluence_per_cm2",
+    "waive",
+    "strict",
+    "bits",
+    "environment",
+    "area_cm2",
+)
 
 
 def judging_options(context: typer.Context) -> dict[str, Any]:
@@ -65,7 +79,8 @@ def _print_figures(verdict: dict[str, Any]) -> None:
         say(f"  {formatting.number(verdict['flipped_bits'] / unit.per_day)} {formatting.unit_of('flipped bits', unit)}")
 
 
-def print_verdict(verdict: dict[str, Any], estimates: list[str]) -> None:
+def print_verdict(verdict: dict[str, Any], estimates: list[str], before: dict[str, Any] | None = None) -> None:
+    """What the verdict before it has said of the same gaps is not said again."""
     from sercat.reports import formatting
 
     place = f" in {verdict['environment']}" if verdict["environment"] else ""
@@ -77,7 +92,7 @@ def print_verdict(verdict: dict[str, Any], estimates: list[str]) -> None:
     )
     if verdict["included"]:
         say(f"  included: {listed(verdict['included'])}; not assessed: {listed(verdict['not_assessed']) or 'none'}")
-    for gap in verdict["gaps"]:
+    for gap in (gap for gap in verdict["gaps"] if gap not in (before or {}).get("gaps", ())):
         say(
             f"  {gap['name']}: "
             + (f"waived: {gap['waived']}" if gap["waived"] else f"would be closed by {gap['remedy']}")
@@ -94,12 +109,21 @@ def print_assessment(result: dict[str, Any]) -> None:
     if result["unrated"]:
         say(f"Tested, but without a rate: {listed(result['unrated'])}")
     verdicts = result["verdicts"]
+    before: dict[str, Any] = {}
     for verdict in verdicts:
-        print_verdict(verdict, verdict["estimates"])
+        print_verdict(verdict, verdict["estimates"], before)
+        before = verdict
     for end in result["loose_ends"]:
         say(f"{subject_in(end)}: " + (f"waived: {end['waived']}" if end["waived"] else end["why"]))
     if result["unjudged_devices"]:
         say(f"The requirement found no rate to judge for {listed(result['unjudged_devices'])}")
-    is_said = len(verdicts) == 1 and verdicts[0]["status"] == result["status"] and not result["loose_ends"]
+    if result["solar_events"]:
+        say(result["solar_events"])
+    is_said = (
+        len(verdicts) == 1
+        and not result["solar_events"]
+        and verdicts[0]["status"] == result["status"]
+        and not result["loose_ends"]
+    )
     if result["status"] and not is_said:
         say(f"{result['status'].upper()} against {result['requirement']}")
