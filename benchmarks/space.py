@@ -1,7 +1,7 @@
 """Orbit spectra and the Geng study. Compute time is what the runs record for themselves, in a new process."""
 
 from main_job import new_catalog
-from measuring import Cost, command, row
+from measuring import Cost, command, process, row
 
 import sercat
 
@@ -10,10 +10,25 @@ CASES = {
     "The ISS's, with trapped protons": (("run", "space-spectrum", "--orbit", "iss"), "5 s"),
     "The runs of `geng-rpp`": (("study", "geng-rpp"), "10 s"),
 }
+FIVE_CASES = """
+import sercat
+catalog = sercat.Catalog()
+for case in ("min", "max"):
+    catalog.run("space-spectrum", orbit="iss", solar=case)
+for case in ("worst-week", "worst-day", "peak-5-min"):
+    catalog.run("space-spectrum", orbit="iss", solar_event=case)
+"""
+
+
+def compute_time() -> Cost:
+    (computed,) = sercat.Catalog().sql("SELECT sum(duration_s) AS seconds FROM runs")
+    return Cost(computed["seconds"])
 
 
 def run() -> None:
     for work, (arguments, target) in CASES.items():
         whole = command(*arguments, before=new_catalog)
-        (computed,) = sercat.Catalog().sql("SELECT sum(duration_s) AS seconds FROM runs")
-        row(f"{work}, compute time", Cost(computed["seconds"]), target, f"The whole command: {whole}")
+        row(f"{work}, compute time", compute_time(), target, f"The whole command: {whole}")
+    whole, imports = process("-c", FIVE_CASES, before=new_catalog), process("-c", "import aep8, duckdb, sqlmodel")
+    measured = Cost(compute_time().seconds, whole.megabytes)
+    row("All five cases for the ISS, compute time", measured, "3 s, 200 MB", f"Importing its libraries: {imports}")

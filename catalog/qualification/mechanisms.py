@@ -33,8 +33,8 @@ class Place:
     def of(cls, rates: Sequence[EstimateView]) -> Self:
         rated = {rate.mechanism for rate in rates}
         has_protons = not rated.isdisjoint({"proton", LOW_ENERGY_PROTON})
-        in_orbit = "heavy-ion" in rated or (has_protons and "neutron" not in rated)
-        return cls(in_orbit, any(rate.facts.aloft for rate in rates))
+        aloft = any(rate.facts.aloft for rate in rates)
+        return cls("heavy-ion" in rated or (has_protons and "neutron" not in rated and not aloft), aloft)
 
     @property
     def mechanisms(self) -> list[str]:

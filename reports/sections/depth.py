@@ -17,6 +17,7 @@ def depth_plots(assessment: Assessment) -> list[tuple[str, str]]:
     judged = {
         part.estimate: (part, scan)
         for verdict in sorted(assessment.verdicts, key=lambda verdict: verdict.margin or math.inf)
+        if verdict.status or not verdict.solar_event
         for part in verdict.parts
         if part.facts.depth_um and (scan := scans.get((part.subject, part.environment, part.stale)))
     }

@@ -82,8 +82,10 @@ def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
     text = _OPEN_ENDED.sub(_least_size, text[: _LONGEST_HEADER + 1]) if re.search("bit|cell|m[bc]u", text) else text
     if text.startswith(NOTE_PREFIX) or len(text) > _LONGEST_HEADER or _PER_NUCLEON.search(text):
         return []
-    found = []
-    for start in dict.fromkeys([_COUNTING_PREFIX.sub("", text), text.lstrip("#%/ ")]):
+    found, starts = [], [_COUNTING_PREFIX.sub("", text), text.lstrip("#%/ ")]
+    if kind.name == "shield":  # where a cumulative column is another quantity
+        starts.reverse()
+    for start in dict.fromkeys(starts):
         for pattern, field, weak in _aliases(kind.name):
             if opening := pattern.match(start):
                 rest = start[opening.end() :].strip(" _:,")

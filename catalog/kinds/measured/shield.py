@@ -27,7 +27,8 @@ _FIELDS = (
     Field(
         "cumulative_share",
         "number",
-        "cumulative share|cumulative|cumulative fraction|cumulative solid angle|cumulative probability|cdf",
+        "cumulative share|cumulative|cumulative fraction|cumulative solid angle|cumulative probability|cdf"
+        "|cum share|cum fraction|cum solid angle",
         unit.SOLID_ANGLE,
         "",
         "not negative",

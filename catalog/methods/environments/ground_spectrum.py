@@ -172,7 +172,8 @@ class GroundSpectrum(UnderTheSun):
         if wanted < present:
             flux = np.where(energy_MeV <= CADMIUM_CUTOFF_MEV, flux * wanted / present, flux)
         else:
-            flux = flux + (wanted - present) / SECONDS_PER_HOUR * sato.maxwellian_per_MeV(energy_MeV)
+            peak = _Points("neutron", energy_MeV, sato.maxwellian_per_MeV(energy_MeV))
+            flux = flux + (wanted - present) / peak.flux_per_cm2_h(0, CADMIUM_CUTOFF_MEV) * peak.flux_per_cm2_s_MeV
         return _Points("neutron", energy_MeV, flux)
 
     def _output(self, points: _Points, site: _Site, caveats: list[Finding]) -> Output:

@@ -58,6 +58,7 @@ CASES = {
     "mission": [{"fits": "polarfire-fits", "phase": ["cruise=365:geo-solar-min"], "part": ["PolarFire uSRAM=2x1000"]}],
     "neutron-response": [CUBE | {"energy_mev": [14, 100]}],
     "one-shot": [NEUTRONS | {"response": "response.csv"}],
+    "orbit-rate": [{"fits": "polarfire-fits", "device": "PolarFire LSRAM", "orbit": "iss", "year": 2026}],
     "peak-correction": [{"response": "response.csv", "counts": "peak.csv", "peak_low_mev": 36, "peak_high_mev": 45}],
     "petersen-fom": [{"fits": "polarfire-fits"}],
     "place": [{"netlist": "alu-8"}],
@@ -78,7 +79,7 @@ CASES = {
 }
 # A last bit of difference between processors sends their walks or their training another way.
 DIFFER_BETWEEN_MACHINES = {"bpnn", "bpnn-train", "semm-collect", "semm-rate", "spice-check"}
-SLOW = DIFFER_BETWEEN_MACHINES | {"join-responses", "neutron-response", "reactions", "space-spectrum"}
+SLOW = DIFFER_BETWEEN_MACHINES | {"join-responses", "neutron-response", "orbit-rate", "reactions", "space-spectrum"}
 
 
 def results_of(catalog, method):
