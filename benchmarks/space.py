@@ -11,6 +11,7 @@ CASES = {
     "The runs of `geng-rpp`": (("study", "geng-rpp"), "10 s"),
 }
 FIVE_CASES = """
+import sys; sys.modules["pandas"] = None  # as in a plain install: DuckDB loads it wherever it finds it
 import sercat
 catalog = sercat.Catalog()
 for case in ("min", "max"):

@@ -68,7 +68,7 @@ def _run_warnings(assessment: Assessment) -> list[str]:
             of_judged[estimate.run] |= texts
     unneeded = {Code.OTHER_PARTICLES} if assessment.unrated else {Code.OTHER_PARTICLES, Code.LEFT_OUT}
     concerned = {estimate.partition("-")[0] for estimate in judged} | {run.run for run in evidence.runs if run.outputs}
-    texts = [
+    warnings = [
         finding.text
         for run in evidence.runs
         for finding in findings_of(run.codes, run.warnings)
@@ -76,8 +76,8 @@ def _run_warnings(assessment: Assessment) -> list[str]:
         and (run.run in concerned or finding.code == Code.LEFT_OUT)
         and (finding.text in of_judged[run.run] or finding.text not in of_estimates[run.run])
     ]
-    said_plainly = set(texts)  # as a spectrum's are, which each of its rates repeats
-    return [text for text in texts if not (text.startswith("[") and text.rpartition("] ")[2] in said_plainly)]
+    said_plainly = set(warnings)  # as a spectrum's are, which each of its rates repeats
+    return [text for text in warnings if not (text.startswith("[") and text.rpartition("] ")[2] in said_plainly)]
 
 
 def qualify(

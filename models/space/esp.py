@@ -3,9 +3,10 @@
 Reference: Xapsos et al., IEEE Trans. Nucl. Sci. 47 (2000) 486, as ECSS-E-ST-10-04C (2008) tabulates it.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
@@ -27,7 +28,7 @@ def esp_fluence_above_per_cm2(energy_MeV: ArrayLike, active_years: float, percen
         [(row["mean_per_cm2"], row["relative_variance"]) for row in rows if row["mean_per_cm2"]], float
     ).T
     spread = np.sqrt(np.log1p(variance / active_years))
-    fluence = active_years * mean_per_cm2 * np.exp(ndtri(percentile / 100) * spread - spread**2 / 2)
+    fluence = active_years * mean_per_cm2 * np.exp(NormalDist().inv_cdf(percentile / 100) * spread - spread**2 / 2)
     faster = fluence[-1] * np.array([row["share_of_100_MeV"] for row in rows if row["share_of_100_MeV"]], float)
     log_fluence = np.log(np.minimum.accumulate(np.append(fluence, faster)))
     log_energy, wanted = np.log([float(row["energy_MeV"]) for row in rows]), np.log(np.asarray(energy_MeV, float))

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import product
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import map_coordinates
 
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
@@ -36,11 +36,20 @@ def _shell_grid() -> Floats:
     return np.concatenate([grid, grid[:, :, :1]], axis=2)
 
 
+def _trilinear(grid: Floats, places: Floats) -> Floats:
+    """SciPy's own would add 17 MB to every command that makes a spectrum."""
+    corner = np.clip(places.astype(int), 0, np.array(grid.shape) - 2)
+    way, total = places - corner, np.zeros(len(places))
+    for step in product((0, 1), repeat=3):
+        total += grid[*(corner + step).T] * np.where(step, way, 1 - way).prod(axis=1)
+    return total
+
+
 def mcilwain_shell(position: Floats) -> Floats:
     """L in the field of AP8MIN, interpolated in a table, for rows of positions in Earth radii."""
     latitude_deg, longitude_deg, radius = coordinates_of(position)
-    places = [5 * (1 - 1 / radius), (latitude_deg + 90) / 5, longitude_deg % 360 / 10]
-    return np.asarray(radius / np.maximum(map_coordinates(_shell_grid(), places, order=1, mode="nearest"), 1e-6) ** 2)
+    places = np.column_stack([5 * (1 - 1 / radius), (latitude_deg + 90) / 5, longitude_deg % 360 / 10])
+    return np.asarray(radius / np.maximum(_trilinear(_shell_grid(), places), 1e-6) ** 2)
 
 
 def shell_cutoff_GV(shell: Floats) -> Floats:

@@ -14,7 +14,7 @@ Phase = Literal["min", "max"]
 
 AP8_EPOCH = {"min": 1964, "max": 1970}
 _ENERGIES_MEV = np.geomspace(0.1, 299, 49)  # AP8 goes to 400 MeV, but `aep8` answers zero from 300 on
-_POINTS = 2000  # within 2% of 30,000 on low, elliptical and Molniya orbits
+_POINTS = 2000  # within about 2% of 30,000 on low, elliptical and Molniya orbits
 _NO_FLUX = 1e-30
 _FLATTEST_PER_MEV = -1e-3
 # The South Atlantic Anomaly drifts about 0.3 degrees west each year, and has moved some 5 degrees north in 60 years.

@@ -91,7 +91,8 @@ def test_low_energy_protons_are_a_gap_until_they_are_measured(catalog, campaign)
     without, measured = (catalog.qualify(campaign(name), "polar", **options) for name in ("modern_noLEP", "modern_LEP"))
     assert (without["status"], without["verdicts"][0]["not_assessed"]) == ("partial pass", ["low-energy protons"])
     (peak,) = [rate for rate in measured["estimates"] if rate["mechanism"] == "low-energy-proton"]
-    assert (measured["status"], peak["value"]) == ("fail", near(7.8e-7))
+    # The review's 7.8e-7 had the orbit 7 km too low, which an independent trial found to be worth 5%.
+    assert (measured["status"], peak["value"]) == ("fail", near(7.8e-7 * 1.05))
     assert not [warning for warning in without["warnings"] if "left out" in warning]
 
 

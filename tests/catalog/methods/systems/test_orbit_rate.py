@@ -25,7 +25,8 @@ def test_the_anomaly_drifts_and_is_drawn(catalog, write):
     def centre(year):
         run = catalog.run("orbit-rate", fits=write("f.csv", CURVES), device="P", orbit="iss", year=year, name=str(year))
         (row,) = catalog.sql(
-            "SELECT weighted_avg(longitude_deg, trapped_rate) AS east, weighted_avg(latitude_deg, trapped_rate) AS north"
+            "SELECT weighted_avg(longitude_deg, trapped_rate) AS east,"
+            " weighted_avg(latitude_deg, trapped_rate) AS north"
             f" FROM tracks WHERE record = 'map' AND dataset = '{year}'"
         )
         return run["run"], row["east"], row["north"]
