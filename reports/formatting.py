@@ -34,6 +34,10 @@ def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
     return units.FIT_PER_MBIT if per_bit else units.FIT_PER_DEVICE
 
 
+def failure_unit(in_orbit: bool) -> RateUnit:
+    return units.rate_unit("failures/day" if in_orbit else "FIT")
+
+
 def unit_of(counted: str, unit: RateUnit) -> str:
     """The name of a unit, saying what is counted, where events and flipped bits stand together."""
     _, slash, per = unit.name.partition("/")
@@ -47,6 +51,12 @@ def unit_of_rate(estimate: Figure) -> RateUnit:
 def shown(estimate: Figure) -> tuple[Interval, str]:
     """An estimate in the unit that its field reads."""
     interval = estimate.interval
+    if estimate.quantity == "failure_rate" and isinstance(estimate, EstimateView):
+        unit = failure_unit(not estimate.facts.on_ground)
+        return interval.scaled(1 / unit.per_day), unit.name
+    if estimate.quantity == "availability":  # three digits would show it as 1
+        lost = (end if end is None else 1 - end for end in (interval.value, interval.upper, interval.lower))
+        return Interval(*lost), "below 1"
     if estimate.quantity not in (*RATE_QUANTITIES, *FLIP_QUANTITIES, "source_rate", "rate_spread"):
         return interval, "" if estimate.unit == "1" else estimate.unit
     unit = unit_of_rate(estimate)

@@ -94,7 +94,9 @@ def _run(files: dict[str, bytes], path: str, versions: dict[str, Version]) -> St
     record = Run.model_validate(_with_codes(content.record))
     inputs = [RunInput.model_validate(link) for link in content.inputs]
     estimates = [EstimateRecord.model_validate(_with_codes(estimate)) for estimate in content.estimates]
-    run = StoredRun(record, inputs, estimates, [v for v in versions.values() if v.made_by == record.run])
+    run = StoredRun(
+        record, inputs, estimates, [v for v in versions.values() if v.is_output and v.made_by == record.run]
+    )
     belongs = {link.run for link in inputs} | {estimate.run for estimate in estimates} <= {record.run}
     if not belongs or any(link.uid not in versions for link in inputs):
         raise _Damaged(f"{path} names an input or a run that the bundle does not hold")

@@ -82,6 +82,15 @@ class Code(StrEnum):
     BOX_OFF_TABLE = "box-off-table"
     COPIED_RUNS = "copied-runs"
 
+    # Logs
+    NO_SIGNATURE = "no-signature"
+    NOT_UPSETS = "not-upsets"
+    NOT_REWRITTEN = "not-rewritten"
+    FLIPS_CROWDED = "flips-crowded"
+    SAME_TIME = "same-time"
+    LONG_SILENCE = "long-silence"
+    STORM_DAYS = "storm-days"
+
     # Environments
     THICK_SHIELD = "thick-shield"
     THIN_SHIELD = "thin-shield"
@@ -129,6 +138,9 @@ class Code(StrEnum):
     PART_LACKS_CURVE = "part-lacks-curve"
     LONG_SOLAR_EVENT = "long-solar-event"
     COUNTED_TWICE = "counted-twice"
+    NOT_ASSESSED = "not-assessed"
+    NEVER_SCRUBBED = "never-scrubbed"
+    NO_PERIOD_MEETS = "no-period-meets"
 
     # Responses
     ASSUMED_STRUCTURE = "assumed-structure"

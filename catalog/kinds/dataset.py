@@ -17,6 +17,7 @@ from sercat.models.arrays import Indices
 from sercat.models.errors import InputError
 
 DESCRIPTION = ("orbit", "atmosphere", "sectors", "model", "solar_case", "period")
+RATES_ROLE = "rates"  # of the estimates of a run that were taken as a dataset later; `rates-3` has the third alone
 
 
 class Version(BaseModel):
@@ -66,6 +67,11 @@ class Version(BaseModel):
     def description(self) -> dict[str, str]:
         """What a spectrum's maker says of it."""
         return {name: getattr(self, name) for name in DESCRIPTION if getattr(self, name)}
+
+    @property
+    def is_output(self) -> bool:
+        """Whether its run yielded it."""
+        return self.made_by is not None and self.kind != "rates"
 
     def identity(self) -> str:
         """The uid: a hash of all that does not depend on which catalog holds the version."""

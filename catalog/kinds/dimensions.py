@@ -146,6 +146,7 @@ VOLTAGE = _product({"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3})
 PERCENT = _product({"percent": 1.0, "pct": 1.0, "fraction": 100.0})
 SHARE = _product({"percent": 0.01, "fraction": 1.0})
 LENGTH = _product({"um": 1.0, "nm": 1e-3})
+ALTITUDE = _product({"km": 1.0, "m": 1e-3, "ft": 0.3048e-3})
 SHIELD = _product({"mil": 1.0, "mils": 1.0, "mm": 1 / units.MM_PER_MIL})
 _ALUMINIUM_CM_IN = {"cm": 1.0, "mm": 0.1, "um": 1e-4, "inch": 2.54, "inches": 2.54}
 _ALUMINIUM_CM_IN |= dict.fromkeys(["mil", "mils"], units.MM_PER_MIL / 10)

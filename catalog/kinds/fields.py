@@ -10,9 +10,16 @@ from sercat.catalog.kinds.dimensions import Dimension
 if TYPE_CHECKING:
     from sercat.catalog.kinds.draft import Draft
 
-FieldType = Literal["number", "count", "text", "date", "json"]
+FieldType = Literal["number", "count", "text", "date", "time", "json"]
 Sign = Literal["any", "positive", "not negative"]
-SQL_TYPES = {"number": "DOUBLE", "count": "BIGINT", "text": "VARCHAR", "date": "DATE", "json": "JSON"}
+SQL_TYPES = {
+    "number": "DOUBLE",
+    "count": "BIGINT",
+    "text": "VARCHAR",
+    "date": "DATE",
+    "time": "TIMESTAMP",
+    "json": "JSON",
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Kind:
     usual_origin: str
     keeps_notes: bool = True
     kept_by_hand: bool = False  # so that each column and remark of its sheets must be accounted for
+    usual_order: tuple[str, ...] = ()  # of the columns of a log, which may have no header
 
     @property
     def stored_fields(self) -> tuple[Field, ...]:

@@ -51,6 +51,8 @@ class Assessment:
             return "Solar events were judged." if in_orbit else None
         some = f" for every {listed(lacking)} rate" if any(v.solar_events_judged for v in in_orbit) else ""
         has_worst_day = any(verdict.solar_event == JUDGED_EVENT for verdict in in_orbit)
+        if self.requirement.of_system:
+            return "Solar events were not judged: they need a rate or a phase of their own, and a limit."
         remedy = "" if has_worst_day else ", with --orbit or the spectra of a worst day"
         return f"Solar events were not judged{some}: give --solar-limit{remedy}."
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sercat.catalog.runs.registry import method_named
+from sercat.catalog.runs.stored_rates import preference
 from sercat.catalog.store.runs import Rate
 from sercat.catalog.store.views import EstimateView
 
@@ -27,16 +27,11 @@ def highest(rate: EstimateView) -> float:
     return rate.upper if rate.upper is not None else rate.value or 0.0
 
 
-def rank(rate: Rate) -> int | None:
-    return method_named(rate.method).verdict_rank(rate)
-
-
 def _chosen(rates: list[Rate]) -> Choice:
     """Up to date, measured, from a test that went far enough, by the best method, and then the highest."""
 
     def order(rate: Rate) -> tuple[object, ...]:
-        is_short = rate.facts.short_test_to is not None
-        return rate.retracted, rate.stale, rate.facts.from_ions, is_short, rank(rate), -highest(rate)
+        return rate.retracted, rate.stale, preference(rate), -highest(rate)
 
     return Choice(min(rates, key=order), rates)
 

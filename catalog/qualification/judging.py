@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from sercat.catalog.kinds.effects import DESTRUCTIVE, OF_DEVICE, UPSET
 from sercat.catalog.kinds.subject import Subject
-from sercat.catalog.qualification.choosing import Choice, choices_by_source, highest, rank
+from sercat.catalog.qualification.choosing import Choice, choices_by_source, highest
 from sercat.catalog.qualification.gaps import ruling_out, with_gaps
 from sercat.catalog.qualification.immunity import immunity_verdicts
 from sercat.catalog.qualification.mechanisms import Place, mechanism_name
@@ -15,6 +15,7 @@ from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.solar import saying_whether_judged, solar_events
 from sercat.catalog.qualification.tested import Tested
 from sercat.catalog.qualification.verdict import OUT_OF_DATE, Verdict, is_out_of_date
+from sercat.catalog.runs.stored_rates import preference
 from sercat.catalog.store.runs import Rate
 from sercat.models.errors import InputError
 from sercat.models.space.solar_ions import DURATION_HOURS
@@ -163,7 +164,7 @@ def judge(
     devices: Sequence[str], rates: list[Rate], tested: Mapping[tuple[str, str], Tested], requirement: Requirement
 ) -> list[Verdict]:
     """Immunity first, then the rates of destructive effects, then the others."""
-    ranked = [rate for rate in rates if rank(rate) is not None]
+    ranked = [rate for rate in rates if preference(rate) is not None]
     joined, events = _environments(ranked), solar_events(ranked, requirement)
     by_device: dict[str, dict[tuple[str, str | None], list[Rate]]] = {device: {} for device in devices}
     for rate in sorted(ranked, key=lambda rate: [None, *DURATION_HOURS].index(events.get(rate.environment))):

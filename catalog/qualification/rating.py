@@ -54,6 +54,8 @@ def _fast_part(group: BeamRuns) -> BeamRuns:
 
 @dataclass
 class Rating:
+    """`counts` may be bare curves instead, which `rate_as_a_part` takes."""
+
     workspace: Workspace
     counts: Dataset
     settings: Settings
@@ -64,7 +66,8 @@ class Rating:
     responses: set[str] = field(default_factory=set)  # the runs that made one
 
     def __post_init__(self) -> None:
-        self.groups: list[BeamRuns] = beam_run_groups(self.counts, self.settings.device)
+        has_runs = self.counts.record.kind == "counts"
+        self.groups: list[BeamRuns] = beam_run_groups(self.counts, self.settings.device) if has_runs else []
         lacks_bits = any(
             not group.bits and group.per_bit == (group.subject.effect in OF_DEVICE) for group in self.groups
         )
@@ -84,6 +87,8 @@ class Rating:
             shared = {name: getattr(self.settings, name) for name in ("device", "confidence", "fluence_error_percent")}
             shared["bits"] = self.assumed_bits
             options |= {name: value for name, value in shared.items() if name in method_named(method).model_fields}
+        elif options.get("fits") is self.counts:
+            options["device"] = self.settings.device
         self.attempted.add(method)
         configured = configure(self.workspace, method, options)
         try:
@@ -97,7 +102,10 @@ class Rating:
     @cached_property
     def _ion_curves(self) -> list[Curve]:
         fits = self.fitted.get("weibull-fit")
-        return [curve for curve in curves_of(fits) if curve.subject.particle == "heavy-ion"] if fits else []
+        curves = curves_of(fits) if fits else []
+        return [
+            c for c in curves if c.subject.particle == "heavy-ion" and self.settings.device in (None, c.subject.device)
+        ]
 
     def _boxes(self) -> list[dict[str, Any]]:
         """The options of each box to try."""
@@ -124,6 +132,9 @@ class Rating:
     def _rate_from_ions(self, groups: list[BeamRuns], spectrum: Dataset) -> list[Outcome | None]:
         """Only if some device or effect has no runs with these nucleons."""
         measured = {(group.subject.device, group.subject.effect) for group in groups if _fast_part(group).rows.size}
+        if not self.groups:
+            curves = (c for c in curves_of(self.counts) if c.subject.particle == spectra.particle_of(spectrum))
+            measured = {(curve.subject.device, curve.subject.effect) for curve in curves}
         if all((curve.subject.device, curve.subject.effect) in measured for curve in self._ion_curves):
             return []
         return [self._attempt("fold", fits=fits, spectrum=spectrum) for fits in self._curves_from_ions]
@@ -164,7 +175,7 @@ class Rating:
         groups = [group for group in self.groups if group.subject.particle in particles and not is_thermal(group).all()]
         options = {"spectrum": spectrum, "protons_as_neutrons": stand_in}
         lent = self._neutrons_for(spectrum, groups)
-        if lent:
+        if lent or (not self.groups and is_aloft(spectrum)):
             particles.add("neutron")
         outcomes = [
             self._attempt("fold", fits=fits, **options)
@@ -245,6 +256,15 @@ class Rating:
         if any(map(bears_on_a_threshold, self.groups)):
             for fluence_per_cm2 in sorted({USUAL_FLUENCE_PER_CM2, self.requirement.clean_fluence_per_cm2}):
                 self._attempt("let-threshold", counts=self.counts, fluence_per_cm2=fluence_per_cm2)
+
+    def rate_as_a_part(self, environments: Sequence[Dataset]) -> None:
+        """Whatever the data allow, in fluxes and fluences. Where they allow nothing, there is no run."""
+        self.fitted = self._fit() if self.groups else {"weibull-fit": self.counts}
+        self._find_thresholds()
+        for spectrum in environments:
+            self._rate_in(spectrum, is_asked_for=False)
+        if self.groups:
+            self._rate_alphas_and_thermals([spectrum for spectrum in environments if not spectra.is_fluence(spectrum)])
 
     def rate(self, given: Sequence[Dataset]) -> list[Dataset]:
         """Gives the spectra that it took: those given, and the protons that they brought."""

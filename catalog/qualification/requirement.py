@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any, Self
 
 from sercat.catalog.common.rate_limit import Limit
-from sercat.catalog.kinds.effects import OF_DEVICE, UPSET, usual_name
+from sercat.catalog.kinds.effects import OF_DEVICE, UPSET
 from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2
 from sercat.catalog.qualification.waivers import Waiver
+from sercat.catalog.runs.limits import limits_by_effect
 from sercat.catalog.runs.method import option_name
 from sercat.models.errors import InputError
 
@@ -18,21 +19,6 @@ JUDGED_EVENT = "worst-day"
 
 def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given or ())
-
-
-def _by_effect(texts: Sequence[str], option: str) -> dict[str | None, Limit]:
-    limits: dict[str | None, Limit] = {}
-    for text in texts:
-        named, _, rate = text.rpartition(":")
-        effect, limit = usual_name(named.strip().upper()) or None, Limit.parse(rate, option)
-        if effect in OF_DEVICE and limit.unit.per_bit:
-            raise InputError(
-                f'{option} "{text}": {effect} belongs to the whole device. Give a unit such as /day or FIT'
-            )
-        if effect in limits:
-            raise InputError(f'{option} is given twice for the same effects. Name an effect, as in "SEL: 1e-5 /day"')
-        limits[effect] = limit
-    return limits
 
 
 def _said(limits: dict[str | None, Limit]) -> list[str]:
@@ -45,6 +31,7 @@ class Requirement:
 
     `environment` puts all spectra into one, and `add_spectra` sums those of one particle.
     `newest_data` lets no rate on a superseded version pass. It is off where the user has named the versions.
+    `of_system` is for the failures of a board, a protected memory or a chip.
     """
 
     limit: Sequence[str] = ()
@@ -57,6 +44,7 @@ class Requirement:
     add_spectra: bool = False
     newest_data: bool = False
     solar_limit: Sequence[str] = ()
+    of_system: bool = False
 
     @classmethod
     def taken_from(cls, options: dict[str, Any], limit: str | Sequence[str] | None, **others: Any) -> Self:
@@ -74,17 +62,17 @@ class Requirement:
         if self.immune_fluence_per_cm2 and not self.immune_to_let:
             raise InputError("--immune-fluence-per-cm2 is the fluence behind --immune-to-let: give that too")
         _ = self.limits, self.solar_limits  # a mistake in them stops everything, before any work
-        if self.waivers and not self.is_stated:
+        if self.waivers and not (self.is_stated or self.of_system):
             raise InputError("--waive closes a gap in a verdict: give --limit too")
 
     @cached_property
     def limits(self) -> dict[str | None, Limit]:
         """By effect. The key None has that for all others."""
-        return _by_effect(self.limit, "--limit")
+        return limits_by_effect(self.limit, "--limit")
 
     @cached_property
     def solar_limits(self) -> dict[str | None, Limit]:
-        return _by_effect(self.solar_limit, "--solar-limit")
+        return limits_by_effect(self.solar_limit, "--solar-limit")
 
     def limits_in(self, solar_event: str | None) -> dict[str | None, Limit]:
         if solar_event is None:
@@ -93,7 +81,7 @@ class Requirement:
 
     @cached_property
     def waivers(self) -> list[Waiver]:
-        return [Waiver.parse(text) for text in self.waive]
+        return [Waiver.parse(text, self.of_system) for text in self.waive]
 
     @property
     def is_stated(self) -> bool:
@@ -111,6 +99,11 @@ class Requirement:
 
     def waiver_for(self, effect: str | None, mechanism: str | None = None, gap_name: str = "") -> Waiver | None:
         return next((w for w in self.waivers if w.covers(effect or UPSET, mechanism, gap_name)), None)
+
+    def waiver_of(self, omission: str, effect: str | None) -> Waiver | None:
+        """For something of a system that is no mechanism."""
+        named = (waiver for waiver in self.waivers if waiver.names(omission))
+        return next(named, None) or (self.waiver_for(effect) if effect else None)
 
     def __str__(self) -> str:
         asked = [*_said(self.limits), *(f"{limit} on the worst day" for limit in _said(self.solar_limits))]

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from sercat.catalog.common.hashing import canonical_json
 from sercat.catalog.qualification.assessment import Assessment, assess
 from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.qualification.systems import assess_system
 from sercat.catalog.qualification.verdict import Verdict
 from sercat.catalog.review.verify import CORRUPT, DIFFERENT, IDENTICAL, Verification, verify
 from sercat.catalog.runs.stored_runs import require_run
@@ -89,8 +90,10 @@ def _by_assessment(records: Sequence[VerdictRecord]) -> list[list[VerdictRecord]
 def _judged_again(
     database: Database, group: list[VerdictRecord], runs: Sequence[str], standing: Mapping[str, Standing] | None = None
 ) -> Assessment:
-    devices = list(dict.fromkeys(record.device for record in group))
-    return assess(database, devices, runs, Requirement(**group[0].requirement), standing=standing)
+    devices, requirement = list(dict.fromkeys(record.device for record in group)), Requirement(**group[0].requirement)
+    if requirement.of_system:
+        return assess_system(database, runs, standing)
+    return assess(database, devices, runs, requirement, standing=standing)
 
 
 def _case(record: VerdictRecord) -> tuple[object, ...]:

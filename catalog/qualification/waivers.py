@@ -9,6 +9,7 @@ from sercat.catalog.kinds.effects import split_effect
 from sercat.catalog.qualification.mechanisms import LOW_ENERGY_PROTON, MECHANISM_NAMES, TRAPPED_PROTON
 from sercat.models.errors import InputError
 
+_NO_MECHANISM = "none"
 _SPELLINGS = {
     "heavy-ion": "(heavy )?ions?",
     "proton": "protons?",
@@ -43,7 +44,8 @@ class Waiver:
     part: str
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, of_system: bool = False) -> Self:
+        """That of a system may also give the first words of any other gap."""
         name, _, reason = (piece.strip() for piece in text.partition(":"))
         if not reason:
             raise InputError(f'--waive "{text}" needs its reason, as in "alpha: low-alpha mould compound"')
@@ -52,10 +54,15 @@ class Waiver:
             return cls(name, reason, effect, None, "")
         if named := _mechanism_and_part(rest):
             return cls(name, reason, effect, *named)
+        if of_system:
+            return cls(name, reason, None, _NO_MECHANISM, "")
         raise InputError(
             f'--waive "{text}": name a gap as the verdict does, an effect such as SEFI, or both.'
             f" The mechanisms are {listed(list(MECHANISM_NAMES.values()), 10)}"
         )
+
+    def names(self, gap_name: str) -> bool:
+        return self.mechanism == _NO_MECHANISM and bool(self.name) and _plain(gap_name).startswith(_plain(self.name))
 
     def covers(self, effect: str, mechanism: str | None, gap_name: str) -> bool:
         is_of_this_part = not self.part or _plain(gap_name).endswith(self.part)

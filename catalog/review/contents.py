@@ -65,7 +65,11 @@ def shown_run(database: Database, run: str, number: int | None = None) -> ShownR
         return ShownRun(
             run_views(database, [run])[0],
             input_views(database, [run]),
-            {str(version.made_as): version.ref for version in reversed(versions_made_by(database, [run]))},
+            {
+                str(version.made_as): version.ref
+                for version in reversed(versions_made_by(database, [run]))
+                if version.is_output
+            },
             [estimate for estimate in estimates_of(database, [run]) if number in (None, estimate.number)],
         )
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from sercat.catalog.common.marks import merged_marks
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.measured.beam_runs import rows_without_events
 from sercat.catalog.runs.method import Method
 from sercat.catalog.runs.registry import method_named
 from sercat.catalog.runs.stored_runs import require_run
@@ -78,8 +79,10 @@ def _linked_runs(database: Database, run_ids: Sequence[str]) -> list[LinkedRun]:
     runs = {view.run: LinkedRun(**vars(view), inputs=[], outputs=[]) for view in run_views(database, run_ids)}
     for link in input_records(database, run_ids):
         runs[link.run].inputs.append(link)
+    read = {link.uid for run in runs.values() for link in run.inputs}
     for version in versions_made_by(database, run_ids):
-        runs[str(version.made_by)].outputs.append(version.uid)
+        if version.is_output or version.uid in read:
+            runs[str(version.made_by)].outputs.append(version.uid)
     return list(runs.values())
 
 
@@ -119,6 +122,9 @@ def gather(
         uids += [uid for run in runs for uid in (*(link.uid for link in run.inputs), *run.outputs)]
         joined = {link.uid for run in runs if "counts" in method_named(run.method).yields for link in run.inputs}
         tables = _tables(database, [uid for uid in uids if uid not in joined])  # their rows are shown once, as joined
+        tables = {
+            uid: t for uid, t in tables.items() if t.record.kind != "counts" or not rows_without_events(t.table).size
+        }
         return Evidence(runs, _cited(database, uids), estimates, comparisons, set_aside, tables, devices)
 
 

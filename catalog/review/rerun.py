@@ -12,12 +12,14 @@ from sercat.catalog.review.pairing import Pair, paired_estimates
 from sercat.catalog.runs.configuring import with_links
 from sercat.catalog.runs.identity import new_record
 from sercat.catalog.runs.running import execute, warnings_of
+from sercat.catalog.runs.stored_rates import rates_of_runs
 from sercat.catalog.runs.stored_runs import StoredRun, stored_runs
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import stale_runs
 from sercat.catalog.store.records import Rerun
 from sercat.catalog.store.runs import estimates_of, run_ids, run_records
 from sercat.catalog.store.versions import all_dataset_views
+from sercat.catalog.store.views import DatasetView
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
@@ -54,12 +56,32 @@ class _Pass:
         with database.reading():
             stale = stale_runs(database, include_replaced=True)
             self.stale = {run.run for run in stale}
+            self.successors = {run.run: run.replaced_by for run in stale if run.replaced_by}
             self.waiting = deque(stored_runs(database, [run.run for run in stale if not run.replaced_by]))
             self.views = {view.uid: view for view in all_dataset_views(database)}
             self.records = {record.run: record for record in run_records(database, run_ids(database))}
 
+    def _present_rates(self, used: DatasetView) -> Dataset:
+        """The same estimates of the run that has taken the place of theirs."""
+        run, (_, _, number) = str(used.run), str(used.role).partition("-")
+        while run in self.stale:
+            if not (successor := self.replaced.get(run) or self.successors.get(run)):
+                raise InputError(f"it takes rates from the run {run}, which could not be made anew")
+            run = successor
+        self.workspace.commit()
+        place = None
+        if number:
+            old, new = (estimates_of(self.workspace.database, [each]) for each in (str(used.run), run))
+            pairs = (p.new for p in paired_estimates(old, new) if p.old and p.old.estimate == f"{used.run}-{number}")
+            place = int(side.estimate.partition("-")[2]) if (side := next(pairs, None)) else 0
+        if not (rates := rates_of_runs(self.workspace, [run], place)):
+            raise InputError(f"the run {run}, which replaces {used.run}, no longer gives its rate: choose another")
+        return rates[0]
+
     def _present_version(self, uid: str) -> Dataset:
         used = self.views[uid]
+        if used.kind == "rates" and used.run in self.stale:
+            return self._present_rates(used)
         correct_seed(self.workspace, used.name)
         later = dropwhile(lambda version: version.uid != uid, self.workspace.versions(used.name))
         usable = [v for v in later if v.uid not in self.views or self.views[v.uid].retracted_why is None]

@@ -10,6 +10,7 @@ from sercat.catalog.intake.references import find_beam, find_companion, is_file,
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.runs.method import Method, option_name
 from sercat.catalog.runs.registry import method_named
+from sercat.catalog.runs.stored_rates import resolve_rates
 from sercat.catalog.store.workspace import Workspace
 from sercat.models.errors import InputError
 
@@ -20,12 +21,15 @@ def _found(workspace: Workspace, ref: object, role: str, kind: str, cells: objec
     if not isinstance(ref, str | Path):
         return ref
     try:
+        if kind == "rates":
+            return resolve_rates(workspace, str(ref), option_name(role))
         options = with_cells(ReadOptions(), cells) if isinstance(cells, Dataset) else None
         return resolve(workspace, ref, kind, options if kind == "netlist" else None)
     except InputError as error:
         is_of_file = is_file(str(ref))
         advice = f" (to give options, first run `sercat import {kind}`)" if is_of_file and "--" in str(error) else ""
-        raise InputError(f"{'' if is_of_file else option_name(role) + ': '}{error}{advice}") from error
+        is_named = is_of_file or str(error).startswith(option_name(role))
+        raise InputError(f"{'' if is_named else option_name(role) + ': '}{error}{advice}") from error
 
 
 def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Method:
@@ -35,13 +39,15 @@ def configure(workspace: Workspace, name: str, options: Mapping[str, Any]) -> Me
     method.require_options(list(values))
     # Cells come first, since the file of a mapped netlist cannot be read without them.
     for role, kind in sorted(method.input_kinds().items(), key=lambda item: item[1] != "cells"):
-        if method.repeats(role) and isinstance(values.get(role), list | tuple):
-            values[role] = [_found(workspace, ref, role, kind, values.get("cells")) for ref in values[role]]
+        if method.repeats(role) and role in values:
+            refs = values[role] if isinstance(values[role], list | tuple) else [values[role]]
+            found = (_found(workspace, ref, role, kind, values.get("cells")) for ref in refs)
+            values[role] = [one for each in found for one in (each if isinstance(each, list) else [each])]
         elif role in values:
             values[role] = _found(workspace, values[role], role, kind, values.get("cells"))
     for role, mark in method.input_marks().items():
-        if role not in values and mark.default and (found := mark.default(workspace, values)):
-            values[role] = [found] if method.repeats(role) else found
+        if role not in values and mark.default and (usual := mark.default(workspace, values)):
+            values[role] = [usual] if method.repeats(role) else usual
     return with_links(workspace, method.configured(values))
 
 

@@ -52,6 +52,7 @@ class Output:
     synthetic: bool = False
     caveats: Sequence[Finding] = ()
     description: Mapping[str, str] = field(default_factory=dict)
+    is_measured: bool = False  # only tallied, and so no model's result
 
 
 @dataclass

@@ -74,7 +74,7 @@ def _record(workspace: Workspace, method: Method, run: NewRun, computed: Compute
             sha256=computed.hashes[role],
             rows=output.table.size,
             source=output.source,
-            origin="computed",
+            origin="measured" if output.is_measured else "computed",
             second_hand=output.second_hand or any(given.second_hand for given in inputs),
             synthetic=output.synthetic or any(given.synthetic for given in inputs),
             environment=(output.environment or names[method.yields[0]]) if output.kind == "spectrum" else None,
@@ -149,7 +149,11 @@ def warnings_of(database: Database, runs: Sequence[str]) -> list[str]:
 
 def run_and_store(database: Database, method: str, options: Mapping[str, Any], name: str | None) -> Finished:
     workspace = Workspace(database)
-    outcome = run(workspace, method, options, name)
+    return finished(workspace, run(workspace, method, options, name))
+
+
+def finished(workspace: Workspace, outcome: Outcome) -> Finished:
+    database = workspace.database
     workspace.commit()
     with database.reading():
         return Finished(

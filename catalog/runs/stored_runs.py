@@ -63,7 +63,8 @@ def stored_runs(database: Database, runs: Sequence[str]) -> list[StoredRun]:
         for estimate in estimate_records(database, runs):
             estimates[estimate.run].append(estimate)
         for version in versions_made_by(database, runs):
-            outputs[version.made_by].append(version)
+            if version.is_output:
+                outputs[version.made_by].append(version)
         records = run_records(database, runs)
     return [StoredRun(record, inputs[record.run], estimates[record.run], outputs[record.run]) for record in records]
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import zip_longest
 
 from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.store.database import AMONG, Database, among
@@ -113,6 +114,31 @@ def with_ancestors(database: Database, runs: Sequence[str]) -> list[str]:
     query = f"SELECT DISTINCT made_by FROM calibrations JOIN dataset_versions USING (uid) WHERE run IN {AMONG}"
     makers = filter(None, database.texts(query, among(runs)))
     return list(dict.fromkeys([*runs, *sorted(makers)]))
+
+
+def threshold_runs_beside(database: Database, run: str) -> list[str]:
+    """Those of `let-threshold` on the beam runs that it rests on."""
+    query = """
+        SELECT DISTINCT run FROM input_records JOIN run_records USING (run)
+        WHERE method = 'let-threshold' AND uid IN (SELECT uid FROM calibrations WHERE run = ?)
+        AND run NOT IN (SELECT run FROM reruns)
+    """
+    return database.texts(query, run)
+
+
+def multiplicities_behind(database: Database, runs: Sequence[str]) -> dict[tuple[object, ...], list[int]]:
+    """The events of each size in the nearest beam runs, by run, device, particle and effect."""
+    query = f"""
+        SELECT b.run, device, particle, effect, events_by_multiplicity::BIGINT[] AS sizes
+        FROM calibrations b JOIN counts_rows USING (sha256)
+        WHERE b.run IN {AMONG} AND events_by_multiplicity IS NOT NULL
+        QUALIFY depth = min(depth) OVER (PARTITION BY b.run)
+    """
+    found: dict[tuple[object, ...], list[int]] = {}
+    for row in database.query(query, among(runs)) if runs else ():
+        key = (row["run"], row["device"], row["particle"], row["effect"])
+        found[key] = [a + b for a, b in zip_longest(found.get(key, []), row["sizes"], fillvalue=0)]
+    return found
 
 
 def rows_behind(database: Database, estimates: Sequence[str]) -> list[RowsBehind]:

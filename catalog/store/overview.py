@@ -1,8 +1,9 @@
 """Read the whole catalog at a glance: its devices, its studies and its scorecard."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sercat.catalog.store.database import Database
+from sercat.catalog.store.database import AMONG, Database, among
 
 SCORED = "scored"
 _DEVICE_ROWS = """
@@ -20,6 +21,23 @@ _DEVICES = f"""
     )
     SELECT device, coalesce(datasets, []) AS datasets, coalesce(rates, 0) AS rates
     FROM held FULL JOIN rated USING (device) WHERE device IS NOT NULL ORDER BY device
+"""
+_MEASURED = """
+    WITH usable AS (
+        FROM datasets WHERE NOT retracted AND (run IS NULL OR origin = 'measured')
+        QUALIFY version = max(version) OVER (PARTITION BY name)
+    ), held AS (
+        SELECT device, sha256 FROM counts_rows GROUP BY ALL
+        HAVING bool_and(coalesce(events, sigma_cm2_per_bit, sigma_cm2_per_device) IS NOT NULL)
+        UNION SELECT device, sha256 FROM fits_rows
+    ), tallied AS (
+        SELECT uid FROM input_records WHERE run IN (SELECT run FROM usable)
+    )
+    SELECT device, kind, name || '@' || version AS ref
+    FROM held JOIN usable USING (sha256) ANTI JOIN tallied USING (uid)
+    QUALIFY row_number() OVER (PARTITION BY device, sha256 ORDER BY created_at) = 1
+        AND (NOT synthetic OR bool_and(synthetic) OVER (PARTITION BY device))
+    ORDER BY ALL
 """
 _STUDIES = """
     SELECT s.name, quick, list(DISTINCT run) AS runs FROM studies s JOIN study_runs USING (study)
@@ -112,6 +130,25 @@ def device_entries(database: Database) -> list[DeviceEntry]:
 def newest_imports_of_device(database: Database, device: str) -> list[str]:
     """The uids of those versions."""
     return database.texts(f"SELECT uid FROM ({_DEVICE_ROWS}) WHERE newest AND device = ? AND run IS NULL", device)
+
+
+def measured_data(database: Database) -> dict[str, list[tuple[str, str]]]:
+    """By device, the kind and reference of the newest beam runs and curves that are not retracted or derived."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for row in database.query(_MEASURED) if database.exists else ():
+        found.setdefault(row["device"], []).append((row["kind"], row["ref"]))
+    return found
+
+
+def runs_of_methods(
+    database: Database, methods: Sequence[str], devices: Sequence[str], spectrum_uids: Sequence[str]
+) -> list[str]:
+    """Those that are up to date, and rate any of these devices in one of these spectra."""
+    query = f"""
+        SELECT DISTINCT run FROM estimates WHERE method IN {AMONG} AND device IN {AMONG} AND NOT stale
+        AND run IN (SELECT run FROM input_records WHERE uid IN {AMONG}) ORDER BY run
+    """
+    return database.texts(query, among(methods), among(devices), among(spectrum_uids))
 
 
 def study_entries(database: Database) -> list[StudyEntry]:

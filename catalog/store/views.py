@@ -1,9 +1,10 @@
 """The rows of the views as frozen records. Their fields are the columns, which docs/schema.md describes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from typing import Any
 
 from sercat.catalog.common.findings import Code
 from sercat.catalog.common.marks import marks_where, merged_marks
@@ -142,6 +143,22 @@ class Facts:
     limit: str | None = None
     allowed_per_bit_day: float | None = None
     status: str | None = None
+    is_judged: bool = False
+    on_ground: bool = False
+    omissions: Sequence[Mapping[str, Any]] = ()
+    rates_used: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    level: str | None = None
+    failures_by_period: Sequence[Sequence[float | None]] = ()
+    words: int = 0
+    address_map: Sequence[Sequence[int]] = ()
+    repeats: Sequence[Sequence[float]] = ()
+    most_by_chance: int = 0
+    first_day: str | None = None
+    daily_events: Sequence[int] = ()
+    storm_days: Sequence[int] = ()
+    places: Sequence[Sequence[float]] = ()
+    predicted: Sequence[Sequence[float]] = ()
+    predicted_at: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Orbits about the Earth, as points that share the time evenly."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -50,6 +51,14 @@ class Orbit:
             raise InputError(f'there is no orbit "{name}": use one of {", ".join(NAMED_ORBITS)}')
         altitude_km, inclination_deg = NAMED_ORBITS[name]
         return cls(altitude_km, altitude_km, inclination_deg)
+
+    @classmethod
+    def described(cls, text: str) -> Self | None:
+        """From words such as `str` gives, or None."""
+        number = r"\s*([0-9]+(?:\.[0-9]*)?(?:e\+?[0-9]+)?)\s*"
+        if not (parts := re.fullmatch(rf"{number}(?:x{number})?km\W*{number}deg\w*", text.strip())):
+            return None
+        return cls(float(parts[1]), float(parts[2] or parts[1]), float(parts[3]))
 
     def __str__(self) -> str:
         heights = " x ".join(dict.fromkeys(f"{km:g}" for km in (self.perigee_km, self.apogee_km)))

@@ -9,6 +9,7 @@ from sercat.reports.sections import (
     collection,
     from_ions,
     logic,
+    logs,
     networks,
     rates,
     responses,
@@ -16,7 +17,7 @@ from sercat.reports.sections import (
     tracks,
 )
 
-_DRAWING = (from_ions, tracks, collection, responses, structures, logic, networks)
+_DRAWING = (logs, from_ions, tracks, collection, responses, structures, logic, networks)
 _ALWAYS_DRAWN = (tracks, structures, logic)
 
 

@@ -45,7 +45,7 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
             continue
         if spec is None or (tuple(value) if isinstance(value, list) else value) != spec.default:
             words += _option_words(name, value)
-    if run.outputs:
+    if run.outputs and method.yields:
         words += ["--name", evidence.versions[run.outputs[0]].name]
     return shlex.join(words)
 
@@ -59,7 +59,11 @@ def with_options(command: str, options: Mapping[str, object]) -> str:
 
 
 def _judging_options(requirement: Requirement) -> list[str]:
-    stated = {name: value for name, value in asdict(requirement).items() if name not in ("add_spectra", "newest_data")}
+    stated = {
+        name: value
+        for name, value in asdict(requirement).items()
+        if name not in ("add_spectra", "newest_data", "of_system")
+    }
     return [*_stated_words(stated), "-o", "report.html"]
 
 

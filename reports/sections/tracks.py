@@ -7,7 +7,7 @@ from sercat.catalog.review.evidence import Evidence
 from sercat.models.units import SECONDS_PER_HOUR
 from sercat.reports.formatting import number
 from sercat.reports.plots.series import lines_plot
-from sercat.reports.plots.world import world_map
+from sercat.reports.plots.world import Shading, world_map
 from sercat.reports.sections.parts import Part
 
 _MOST_CASES, _SHOWN_STEPS = 4, 2048
@@ -18,11 +18,14 @@ def _plots(track: Table, device: str, effect: str) -> list[tuple[str, str]]:
     mapped, steps = (np.flatnonzero(own & (track.text("record") == record)) for record in ("map", "step"))
     rate, steps = track.numbers("trapped_rate") + track.numbers("cosmic_rate"), steps[:_SHOWN_STEPS]
     label = f"Rate ({track.cell('unit', steps[0]).removeprefix('1')})"
-    longitude_deg, latitude_deg = track.numbers("longitude_deg")[mapped], track.numbers("latitude_deg")[mapped]
+    longitudes_deg, column = np.unique(track.numbers("longitude_deg")[mapped], return_inverse=True)
+    latitudes_deg, row = np.unique(track.numbers("latitude_deg")[mapped], return_inverse=True)
+    shading = Shading(longitudes_deg, latitudes_deg, np.zeros((latitudes_deg.size, longitudes_deg.size)), label)
+    shading.values[row, column] = rate[mapped]
     hours = np.cumsum(track.numbers("duration_s")[steps]) / SECONDS_PER_HOUR
     return [
         (
-            world_map(longitude_deg, latitude_deg, rate[mapped], label),
+            world_map(shading),
             f"{device}, {effect}: at {number(track.cell('altitude_km', mapped[0]))} km, over the latitudes flown.",
         ),
         (

@@ -170,3 +170,144 @@ COMMENT ON COLUMN track_rows.altitude_km IS 'Above the mean surface';
 COMMENT ON COLUMN track_rows.duration_s IS 'Of a step';
 COMMENT ON COLUMN track_rows.trapped_rate IS 'By trapped protons';
 COMMENT ON COLUMN track_rows.cosmic_rate IS 'By the ions and protons of cosmic rays';
+
+ALTER TABLE counts_rows ADD COLUMN log VARCHAR;
+COMMENT ON COLUMN counts_rows.log IS 'The error log of the run';
+
+CREATE TABLE errors_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    address BIGINT NOT NULL,
+    word_read VARCHAR NOT NULL,
+    word_written VARCHAR NOT NULL,
+    cycle BIGINT,
+    "time" VARCHAR,
+    run VARCHAR,
+    notes JSON
+);
+COMMENT ON TABLE errors_rows IS 'One row a word that read wrong';
+COMMENT ON COLUMN errors_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN errors_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN errors_rows.address IS 'Of the word, from 0';
+COMMENT ON COLUMN errors_rows.word_read IS 'In hex';
+COMMENT ON COLUMN errors_rows.word_written IS 'In hex';
+COMMENT ON COLUMN errors_rows.cycle IS 'The pass through the memory in which it was read';
+COMMENT ON COLUMN errors_rows."time" IS 'As logged';
+COMMENT ON COLUMN errors_rows.run IS 'The beam run, in a log of several';
+COMMENT ON COLUMN errors_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE upsets_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    "time" TIMESTAMP NOT NULL,
+    latitude_deg DOUBLE,
+    longitude_deg DOUBLE,
+    altitude_km DOUBLE,
+    device VARCHAR,
+    notes JSON
+);
+COMMENT ON TABLE upsets_rows IS 'One row an event in flight or in the field';
+COMMENT ON COLUMN upsets_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN upsets_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN upsets_rows."time" IS 'UTC';
+COMMENT ON COLUMN upsets_rows.latitude_deg IS 'North is positive';
+COMMENT ON COLUMN upsets_rows.longitude_deg IS 'East is positive, from -180 to 180';
+COMMENT ON COLUMN upsets_rows.altitude_km IS 'Above the surface';
+COMMENT ON COLUMN upsets_rows.device IS 'In a log of several';
+COMMENT ON COLUMN upsets_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE parts_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    device VARCHAR NOT NULL,
+    designator VARCHAR,
+    quantity BIGINT NOT NULL,
+    bits_used BIGINT,
+    powered_share DOUBLE,
+    derating DOUBLE,
+    protection VARCHAR,
+    word_bits BIGINT,
+    interleave BIGINT,
+    scrub_s DOUBLE,
+    recovery_s DOUBLE,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    lot VARCHAR,
+    notes JSON
+);
+COMMENT ON TABLE parts_rows IS 'One row a line of a parts list';
+COMMENT ON COLUMN parts_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN parts_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN parts_rows.device IS 'As its data name it';
+COMMENT ON COLUMN parts_rows.designator IS 'Its name on the board';
+COMMENT ON COLUMN parts_rows.quantity IS 'How many there are';
+COMMENT ON COLUMN parts_rows.bits_used IS 'Of each, with check bits and copies';
+COMMENT ON COLUMN parts_rows.powered_share IS 'Of the time';
+COMMENT ON COLUMN parts_rows.derating IS 'The share of its upsets and transients that are failures';
+COMMENT ON COLUMN parts_rows.protection IS 'none, parity, sec-ded, dec-ted or tmr';
+COMMENT ON COLUMN parts_rows.word_bits IS 'Of a word; for tmr, of one copy of a voted group';
+COMMENT ON COLUMN parts_rows.interleave IS 'The distance in cells between bits of one word';
+COMMENT ON COLUMN parts_rows.scrub_s IS 'The time between scrubs';
+COMMENT ON COLUMN parts_rows.recovery_s IS 'The outage after a failure';
+COMMENT ON COLUMN parts_rows.vdd_V IS 'In service';
+COMMENT ON COLUMN parts_rows.temperature_C IS 'In service';
+COMMENT ON COLUMN parts_rows.lot IS 'That is flown';
+COMMENT ON COLUMN parts_rows.notes IS 'Columns of the file that are no field';
+
+CREATE TABLE rates_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    estimate VARCHAR,
+    method VARCHAR,
+    device VARCHAR,
+    particle VARCHAR,
+    effect VARCHAR,
+    vdd_V DOUBLE,
+    temperature_C DOUBLE,
+    side VARCHAR,
+    lot VARCHAR,
+    other_conditions VARCHAR,
+    mechanism VARCHAR,
+    environment VARCHAR,
+    spectrum_sha256 VARCHAR,
+    orbit VARCHAR,
+    variation VARCHAR,
+    value DOUBLE,
+    lower DOUBLE,
+    upper DOUBLE,
+    confidence DOUBLE,
+    flips_per_event DOUBLE,
+    unit VARCHAR NOT NULL,
+    bits BIGINT,
+    preference BIGINT,
+    events_by_multiplicity JSON,
+    caveats VARCHAR
+);
+COMMENT ON TABLE rates_rows IS 'Estimates that a later run took as its input, and stated rates';
+COMMENT ON COLUMN rates_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN rates_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN rates_rows.estimate IS 'Its id; none if it is stated';
+COMMENT ON COLUMN rates_rows.method IS 'That gave it';
+COMMENT ON COLUMN rates_rows.device IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.particle IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.effect IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.vdd_V IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.temperature_C IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.side IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.lot IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.other_conditions IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.mechanism IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.environment IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.spectrum_sha256 IS 'The content of its spectrum';
+COMMENT ON COLUMN rates_rows.orbit IS 'Of its spectrum';
+COMMENT ON COLUMN rates_rows.variation IS 'Along the orbit: as trapped, cosmic or solar particles, or unknown';
+COMMENT ON COLUMN rates_rows.value IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.lower IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.upper IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.confidence IS 'As in the estimate';
+COMMENT ON COLUMN rates_rows.flips_per_event IS 'Where flipped bits were counted';
+COMMENT ON COLUMN rates_rows.unit IS '1/bit/day or 1/day; for a fluence, 1/bit or 1/device';
+COMMENT ON COLUMN rates_rows.bits IS 'That were tested';
+COMMENT ON COLUMN rates_rows.preference IS 'Among rivals, the lowest is used';
+COMMENT ON COLUMN rates_rows.events_by_multiplicity IS 'In all the beam runs behind it';
+COMMENT ON COLUMN rates_rows.caveats IS 'Its warnings, one a line';

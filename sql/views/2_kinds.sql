@@ -103,3 +103,23 @@ CREATE OR REPLACE VIEW tracks AS
 SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
 FROM track_rows r JOIN dataset_versions v USING (sha256);
 COMMENT ON VIEW tracks IS 'Rates at each step along an orbit, and at each point of its map';
+
+CREATE OR REPLACE VIEW errors AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM errors_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW errors IS 'The rows of every version of every error log';
+
+CREATE OR REPLACE VIEW upsets AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM upsets_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW upsets IS 'The rows of every version of every log of upsets';
+
+CREATE OR REPLACE VIEW parts AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM parts_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW parts IS 'The rows of every version of every parts list';
+
+CREATE OR REPLACE VIEW rates_taken AS
+SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
+FROM rates_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW rates_taken IS 'The rates that runs for a whole system took as their inputs';

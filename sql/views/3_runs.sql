@@ -53,7 +53,14 @@ WITH RECURSIVE direct AS (
         SELECT
             run, number, output_role, output_row,
             unnest(rows_read::STRUCT(uid VARCHAR, "rows" INTEGER[], reason VARCHAR)[]) AS part
-        FROM estimate_records
+        FROM (
+            SELECT run, number, output_role, output_row, rows_read FROM estimate_records
+            UNION ALL  -- an estimate that a later run took as a row of rates
+            SELECT e.run, e.number, v.made_as, r."row", e.rows_read
+            FROM rates_rows r
+            JOIN dataset_versions v USING (sha256)
+            JOIN estimate_records e ON e.run = v.made_by AND e.number = try_cast(split_part(r.estimate, '-', 2) AS INTEGER)
+        )
     )
 ), behind AS (
     SELECT run, number, uid, "row", reason FROM direct

@@ -139,10 +139,25 @@ class Catalog:
         return data
 
     def run(self, method: str, *, name: str | None = None, **options: Any) -> Answer:
-        """Run a method, or return the stored run. Options are those of its command, with `_` for `-`."""
+        """Run a method, or return the stored run. Options are those of its command, with `_` for `-`.
+
+        That of a board, or of another system with a limit, also gives the keys of `qualify`'s verdicts.
+        """
         from sercat.catalog.runs.running import run_and_store
 
-        return answers.of_run(run_and_store(self._database(), method, options, name))
+        if method == "mission" and options.get("parts"):
+            from sercat.catalog.qualification.parts_data import run_board
+
+            finished = run_board(self._database(), options, name)
+        else:
+            finished = run_and_store(self._database(), method, options, name)
+        answer = answers.of_run(finished)
+        if not any(estimate.facts.is_judged for estimate in finished.estimates):
+            return answer
+        from sercat.catalog.qualification.systems import assess_run
+
+        judged = self._conclude(assess_run(self._database(), finished.run), strict=False)
+        return answer | judged | {"warnings": answer["warnings"] + judged["warnings"]}
 
     def study(
         self,
@@ -278,6 +293,7 @@ class Catalog:
         """
         from sercat.catalog.qualification.assessment import assess_device
         from sercat.catalog.qualification.requirement import Requirement
+        from sercat.catalog.qualification.systems import assess_run
         from sercat.catalog.review.evidence import evidence_of_run
         from sercat.catalog.studies.outcome import study_outcome
         from sercat.reports import document, site
@@ -300,7 +316,13 @@ class Catalog:
             return answers.of_record(written) | answer | {"warnings": answer["warnings"] + written.warnings}
         if kind == "study":
             return answers.of_record(document.write(database, study.study_page(study_outcome(database, name)), path))
-        return answers.of_record(document.write(database, run.run_page(*evidence_of_run(database, name)), path))
+        linked, evidence = evidence_of_run(database, name)
+        if not any(estimate.facts.is_judged and estimate.run == linked.run for estimate in evidence.estimates):
+            return answers.of_record(document.write(database, run.run_page(linked, evidence), path))
+        assessment = assess_run(database, linked.run)
+        answer = self._conclude(assessment, strict=False)
+        written = document.write(database, run.run_page(linked, assessment.evidence, assessment), path)
+        return answers.of_record(written) | answer | {"warnings": answer["warnings"] + written.warnings}
 
     def qualify(
         self,

@@ -15,6 +15,7 @@ from sercat.catalog.formats.tables.dates import parse_dates
 from sercat.catalog.formats.tables.headers import Match
 from sercat.catalog.formats.tables.numbers import MISSING, SPREADSHEET_ERROR, CellError, NumberStyle, parse_numbers
 from sercat.catalog.formats.tables.sources import Source
+from sercat.catalog.formats.tables.times import parse_times
 from sercat.catalog.formats.tables.writer import unguarded
 from sercat.catalog.kinds.dimensions import HOURS, SECONDS, names_no_unit
 from sercat.catalog.kinds.draft import Draft
@@ -102,6 +103,8 @@ def parse_cells(source: Source, match: Match, draft: Draft, style: NumberStyle, 
             )
         if field.type == "date":
             return parse_dates(source.cells, options.date_order)
+        if field.type == "time":
+            return parse_times(source.cells, options.date_order)
         if field.verbatim:
             return map_text(source.cells, unguarded)
         return map_text(source.cells, _clean_json if field.type == "json" else _clean_label)

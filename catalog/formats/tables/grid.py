@@ -20,6 +20,7 @@ from sercat.catalog.formats.tables.header_rows import (
     with_effects,
     with_units,
 )
+from sercat.catalog.formats.tables.log_headers import is_entry, log_header
 from sercat.catalog.formats.tables.numbers import SPREADSHEET_ERROR, numbers_in
 from sercat.catalog.formats.tables.text import COMMENT_MARKS, SUMMARIES, Record
 from sercat.catalog.kinds.fields import Kind
@@ -84,8 +85,8 @@ def _why_not_data(cells: list[str], header: list[str]) -> tuple[str, bool] | Non
 class _Body:
     """Gathers the rows under the header, a chunk at a time, so that a large file is never held as lists."""
 
-    def __init__(self, grid: Grid, raw_header: list[str]) -> None:
-        self.grid, self.raw_header = grid, raw_header
+    def __init__(self, grid: Grid, raw_header: list[str], is_log: bool) -> None:
+        self.grid, self.raw_header, self.is_log = grid, raw_header, is_log
         self.overlong: list[int] = []
         self.trailing: list[int] = []  # rows with extra cells, all empty
         self.lone_text: list[Record] = []
@@ -100,7 +101,7 @@ class _Body:
             if verdict[0] != "empty":
                 grid.set_aside.append(SetAside(line, verdict[0], line_text(cells, grid.delimiter), verdict[1]))
             return False
-        if sum(map(bool, cells)) == 1 and width > 1 and not numbers_in(cells):
+        if sum(map(bool, cells)) == 1 and width > 1 and not (numbers_in(cells) or (self.is_log and is_entry(cells))):
             self.lone_text.append((line, cells))
             return False
         if any(cells[width:]):
@@ -213,8 +214,11 @@ def read_grid(rows: Iterator[Record], kind: Kind, options: ReadOptions, file: st
     head = [row for row in islice(rows, HEAD_ROWS) if any(cell.strip() for cell in row[1])]
     if not head:
         raise InputError(f"{file} has no rows: it needs a header and at least one line of data")
-    score, place = find_header(head, kind, options)
-    start, header = (place + 1, head[place][1]) if score >= 2 else header_by_shape(head)
+    if kind.usual_order:
+        start, header, grid.warnings = log_header(head, kind, options, file)
+    else:
+        score, place = find_header(head, kind, options)
+        start, header = (place + 1, head[place][1]) if score >= 2 else header_by_shape(head)
     require_at_most(file, len(header), MAX_COLUMNS, "columns")
     above = [row for row in head[:start] if row[1] is not header]
     raw_header = grid.header = [" ".join(name.split()) for name in header]
@@ -244,7 +248,7 @@ def read_grid(rows: Iterator[Record], kind: Kind, options: ReadOptions, file: st
     raw_header = raw_header + [""] * (len(grid.header) - len(raw_header))
     grid.set_aside += [SetAside(line, "above the header", line_text(cells, delimiter)) for line, cells in above]
     grid.set_aside += [SetAside(line, READ_WITH_HEADER, line_text(cells, delimiter)) for line, cells in second_rows]
-    body = _Body(grid, raw_header)
+    body = _Body(grid, raw_header, bool(kind.usual_order))
     body.read(chain(head[start:], rows))
     _check_shape(grid, body, kind)
     if not grid.lines.size:

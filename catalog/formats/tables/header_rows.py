@@ -26,9 +26,10 @@ def find_header(head: list[Record], kind: Kind, options: ReadOptions) -> tuple[i
     for place, (_, cells) in enumerate(head):
         if len(cells) > MAX_COLUMNS:
             return len(cells), place  # refused as too wide once it is chosen
-        if len(cells) < 2:
+        if len(cells) < (1 if kind.usual_order else 2):
             continue
-        if numbers_in(cells) >= 2 and (data_rows := data_rows + 1) > 30:
+        is_data = numbers_in(cells) >= 2 or (bool(kind.usual_order) and cells[0][:1].isdigit())
+        if is_data and (data_rows := data_rows + 1) > 30:
             break
         named = {cell for cell in cells if cell.strip() and not is_number(cell.strip())}
         score = sum(headers.key(cell) in wanted or headers.match(kind, cell) is not None for cell in named)

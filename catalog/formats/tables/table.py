@@ -33,6 +33,12 @@ def _delimiter(head: list[str], kind: Kind, options: ReadOptions, file: str) -> 
         return header_merit, numbers > 0 and clean and delimiter in ";\t", numbers
 
     present = [mark for mark in text.DELIMITERS if any(mark in line for line in head)]
+    if kind.usual_order:  # a log's entries are no plain numbers, and a time may hold a space
+        entries = [line for line in head if line.strip() and not line.lstrip().startswith(text.COMMENT_MARKS)][-20:]
+        in_all = [mark for mark in present if 2 * sum(mark in line for line in entries) > len(entries)]
+        is_one_column = len(kind.usual_order) == 1 and all(len(line.split()) <= 3 for line in entries)
+        if in_all or is_one_column:
+            return max(in_all, key=lambda mark: (merit(mark)[0], mark != ","), default=text.DELIMITERS[-1])
     return max([*present, text.SPACES], key=merit)
 
 

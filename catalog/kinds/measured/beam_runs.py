@@ -13,7 +13,7 @@ from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.effects import DESTRUCTIVE, LATCH_UP, OF_DEVICE
 from sercat.catalog.kinds.fields import SUBJECT_COLUMNS
 from sercat.catalog.kinds.subject import Subject
-from sercat.catalog.kinds.table import rounded
+from sercat.catalog.kinds.table import Table, rounded
 from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
@@ -244,9 +244,20 @@ class BeamRuns:
         return runs, sigma, ([NO_COUNTS] if sigma.upper is None else [])
 
 
+def rows_without_events(table: Table) -> Indices:
+    """Those of a run sheet, which only names its logs."""
+    figures = [table.numbers(name) for name in ("events", "sigma_cm2_per_bit", "sigma_cm2_per_device")]
+    return np.flatnonzero(np.isnan(figures).all(axis=0))
+
+
 def beam_run_groups(
     dataset: Dataset, device: str | None = None, fluence_error_percent: float | None = None, bits: int | None = None
 ) -> list[BeamRuns]:
+    if (waiting := rows_without_events(dataset.table)).size:
+        raise InputError(
+            f"{dataset.name} gives no events in {numbered('row', (waiting + 1).tolist())}. Add them; or count them from"
+            " the error logs with `sercat run group-errors --counts`, and use what that yields"
+        )
     subjects = subject_table(dataset.table, pool_readings=True)
     return [
         BeamRuns(dataset, Subject.of_row(subjects, rows[0]), rows, fluence_error_percent, bits)

@@ -13,7 +13,7 @@ from sercat.catalog.kinds.fields import Field, Kind
 from sercat.catalog.kinds.measured import cross_checks
 from sercat.catalog.kinds.measured.exposure import scale_exposure
 from sercat.catalog.kinds.measured.multiplicities import MAX_MULTIPLICITY, add_up_multiplicities, multiplicity_field
-from sercat.catalog.kinds.table import texts
+from sercat.catalog.kinds.table import Column, Table, texts
 
 _COUNTED = (("events", "fluence_per_cm2"), ("events", "flux_per_cm2_s", "duration_s"))
 _FLUENCE_GIVEN = (("fluence_per_cm2",), ("fluence_eff_per_cm2",))
@@ -153,6 +153,7 @@ _FIELDS = (
     Field("ion", "text", "ion|ion species|species|ion type"),
     Field("facility", "text", "facility|test facility"),
     Field("run", "text", "run"),
+    Field("log", "text", "log|log file|error log|errors log|log name"),
     Field("date", "date", "date|test date|run date"),
     fields.own_field("gate_side_um", "number", "positive"),
     fields.CAVEATS,
@@ -164,6 +165,12 @@ _FIELDS = (
     fields.DEAD_SHARE,
     replace(fields.choice_field("cumulative", "both", "fluence", "events", "no"), stored=False),
 )
+
+
+def log_names(table: Table) -> Column:
+    """The error log of each run, from which `group-errors` takes its events."""
+    headers = ("log", "note:log", "note:file", "note:filename", "note:file_name")
+    return table.text(next((name for name in headers if name in table.columns), "log"))
 
 
 def _settle_tilt(draft: Draft) -> None:
@@ -286,7 +293,7 @@ def _finish(draft: Draft) -> None:
         percent = 100 * draft.numbers("sigma_error_cm2_per_bit") / np.where(sigma > 0, sigma, np.nan)
         draft.fill("sigma_error_percent", percent, "sigma_error_cm2_per_bit")
     has_sigma = draft.has("sigma_cm2_per_bit") | draft.has("sigma_cm2_per_device")
-    draft.require("events", ~has_sigma)
+    draft.require("events", ~has_sigma & (log_names(draft.table) == ""))
     draft.require("fluence_per_cm2", ~has_sigma, ", or give flux and duration")
     _check_beam(draft)
     _check_one_basis(draft)

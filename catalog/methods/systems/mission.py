@@ -2,29 +2,34 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, InstanceOf, model_validator
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.devices.rates import stored_rates
 from sercat.catalog.kinds.measured import spectra
 from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.kinds.measured.spectra import is_companion
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.methods.rates.fold import Fold
 from sercat.catalog.methods.rates.irpp import Irpp
-from sercat.catalog.runs.method import Method
-from sercat.catalog.runs.options import Depth, Fits, OptionalFits
+from sercat.catalog.methods.systems._board import Board
+from sercat.catalog.methods.systems._phases import Phase
+from sercat.catalog.runs.judged import Omission, SystemLimits, Waivers
+from sercat.catalog.runs.method import Input, Method
+from sercat.catalog.runs.options import Depth, OptionalFits
+from sercat.catalog.runs.rates import is_aloft
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.models.errors import InputError
 from sercat.models.space.solar_ions import DURATION_HOURS
+from sercat.models.space.trapped_protons import ap8_version
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import HOURS_PER_DAY
 
-_PHASE = re.compile(r"([^=]+)=(?:([0-9]*\.?[0-9]+):)?(.+)")
 _PART = re.compile(r"(.+)=([1-9][0-9]{0,11})(?:x([1-9][0-9]{0,14}))?")
 _NO_SOLAR_IONS = Finding(
     Code.NO_SOLAR_IONS, "solar heavy ions are not included, unless a phase names a spectrum of them"
@@ -33,21 +38,6 @@ _COUNTED_TWICE = Finding(
     Code.COUNTED_TWICE,
     "solar protons come both as a fluence and in a solar case. If the fluence is the mission's, they count twice",
 )
-
-
-@dataclass(frozen=True)
-class _Phase:
-    name: str
-    days: float | None
-    spectra: list[str]
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        if not (parts := _PHASE.fullmatch(text)):
-            raise ValueError(f'--phase "{text}": write NAME=DAYS:SPECTRUM+SPECTRUM, or NAME=SPECTRUM for a solar event')
-        return cls(
-            parts[1].strip(), float(parts[2]) if parts[2] else None, [ref.strip() for ref in parts[3].split("+")]
-        )
 
 
 def _summed(estimates: list[Estimate], subject: Subject, label: str) -> Estimate:
@@ -66,7 +56,10 @@ def _at_least_one(expected: Estimate) -> Estimate:
 
 
 class Mission(Method):
-    """Expected events over the phases of a mission, from heavy ions and protons, and the chance of at least one.
+    """Expected events over the phases of a mission, and for a board its failures, its availability and a verdict.
+
+    With --parts, each device's beam runs or curves are found in the catalog or the seeds, and rated as `qualify` would,
+    in orbit or on the ground. With --fits alone, it counts the events by heavy ions and protons.
 
     A phase that names a LET spectrum also takes its `-protons` spectrum, unless it names protons itself.
     A worst week, worst day or peak five minutes lasts its own time, unless the phase gives days.
@@ -78,11 +71,16 @@ class Mission(Method):
         "Heavy ions are rated by irpp and protons by fold, with their assumptions. Parts fail independently.",
         "Solar particles count only in a phase that names a spectrum of them. A fluence holds protons alone.",
         "A part tested under several conditions is taken at its worst. Each effect is added up apart.",
+        "In a parts list, derating is the share of upsets and transients that are failures, and every other event is"
+        " one. Protection is as in the method of that name, and counts the words that are spoiled. An unpowered part"
+        " has no events.",
         "Sums add the ends of the intervals, which errs on the wide side.",
     )
+    headline = ("probability_of_destructive_event", "availability", "downtime")
     linked_role = "phase"
 
-    fits: Fits
+    parts: Annotated[InstanceOf[Dataset] | None, Input("parts")] = Field(None, description="A board's parts list.")
+    fits: OptionalFits = Field(None, description="Cross-section curves. With --parts, in place of a device's own data.")
     proton_fits: OptionalFits = Field(None, description="Proton curves, if they are not in --fits.")
     phase: tuple[str, ...] = Field(
         min_length=1, description="NAME=DAYS:SPECTRUM[+SPECTRUM], or NAME=SPECTRUM for a solar event. May be repeated."
@@ -95,6 +93,25 @@ class Mission(Method):
     )
     funnel_um: float = Field(0.0, ge=0, le=1e4, description="Funnel length.")
 
+    rates: Annotated[tuple[InstanceOf[Dataset], ...], Input("rates")] = Field(
+        (), description="For --parts: stored estimates, beside those that it finds. May be repeated."
+    )
+    alpha_flux_per_cm2_h: float | None = Field(None, gt=0, description="For --parts: the alpha flux at every die.")
+    thermal_flux_per_cm2_h: float | None = Field(None, gt=0, description="For --parts: the thermal flux at the site.")
+    limit: SystemLimits = ()
+    waive: Waivers = ()
+
+    @model_validator(mode="after")
+    def _take_parts_or_fits(self) -> Self:
+        if not (self.parts or self.fits):
+            raise ValueError("mission needs --fits, or --parts")
+        if self.parts and self.part:
+            raise ValueError("give either --parts or --part")
+        of_a_board = (self.rates, self.alpha_flux_per_cm2_h, self.thermal_flux_per_cm2_h, self.limit, self.waive)
+        if any(of_a_board) and not self.parts:
+            raise ValueError("--limit, --waive, --rates and the fluxes need a parts list: give --parts")
+        return self
+
     @model_validator(mode="after")
     def _well_formed(self) -> Self:
         for text in self.part:
@@ -103,7 +120,7 @@ class Mission(Method):
                     f'--part "{text}": write DEVICE=COUNT, or DEVICE=COUNTxBITS, with whole numbers above zero'
                 )
         for names in (
-            [_Phase.parse(text).name for text in self.phase],
+            [Phase.parse(text).name for text in self.phase],
             [text.rpartition("=")[0] for text in self.part],
         ):
             if len(set(names)) < len(names):
@@ -111,21 +128,28 @@ class Mission(Method):
         return self
 
     def linked_names(self) -> dict[str, bool]:
-        return {ref: True for text in self.phase for ref in _Phase.parse(text).spectra}
+        return {ref: True for text in self.phase for ref in Phase.parse(text).refs}
 
-    def _spectra(self, phase: _Phase) -> list[Dataset]:
-        found = [self.linked[ref] for ref in phase.spectra]
+    def extras_used(self) -> dict[str, str | None]:
+        is_protected = self.parts and "protection" in self.parts.table.columns
+        return {"aep8": ap8_version()} if is_protected and any(s.record.orbit for s in self.linked.values()) else {}
+
+    def _spectra(self, phase: Phase) -> list[Dataset]:
+        found = [self.linked[ref] for ref in phase.refs]
         if len({spectrum.record.sha256 for spectrum in found}) < len(found) or phase.days == 0:
             raise InputError(f"the phase {phase.name} names a spectrum twice, or lasts no time: correct it")
         if not any(spectra.particle_of(s) == "proton" and not spectra.is_fluence(s) for s in found):
-            for ions in list(found):
+            for ions in [s for s in found if spectra.particle_of(s) == "heavy-ion" or is_aloft(s)]:
                 found += [s for s in self.linked.values() if is_companion(s.record, ions.record)][:1]
         for spectrum in found:
-            if spectra.particle_of(spectrum) not in ("heavy-ion", "proton"):
-                raise InputError(f"the phase {phase.name} names {spectrum.name}, which is not of heavy ions or protons")
+            if spectra.particle_of(spectrum) not in ("heavy-ion", "proton", "neutron" if self.parts else ""):
+                raise InputError(
+                    f"the phase {phase.name} names {spectrum.name}, which is not of heavy ions or protons."
+                    " Neutrons need --parts"
+                )
         return found
 
-    def _with_length(self, phase: _Phase, result: Result) -> _Phase:
+    def _with_length(self, phase: Phase, result: Result) -> Phase:
         fluxes = [spectrum for spectrum in self._spectra(phase) if not spectra.is_fluence(spectrum)]
         events = {event for spectrum in fluxes if (event := spectra.solar_event_of(spectrum))}
         if phase.days is None and fluxes and len(events) != 1:
@@ -141,7 +165,29 @@ class Mission(Method):
                 result.warnings.append(Finding(Code.LONG_SOLAR_EVENT, text))
         return phase
 
-    def _solar_warnings(self, phases: list[_Phase]) -> list[Finding]:
+    def phases(self, result: Result | None = None) -> list[Phase]:
+        """With their lengths and their spectra."""
+        timed = (self._with_length(Phase.parse(text), result or Result()) for text in self.phase)
+        phases = [replace(phase, spectra=tuple(self._spectra(phase))) for phase in timed]
+        if self.parts and not any(phase.days for phase in phases):
+            raise InputError("a board's failure rate needs time: give a phase with days, as cruise=1826:SPECTRUM")
+        return phases
+
+    def _of_board(self, parts: Dataset) -> Result:
+        result = Result()
+        phases = self.phases(result)
+        particles = {phase.name: set(map(spectra.particle_of, phase.spectra)) for phase in phases}
+        in_orbit = [name for name, own in particles.items() if "neutron" not in own]
+        result.warnings += self._solar_warnings(phases) if in_orbit else []
+        omissions = [
+            Omission(f"heavy ions in the phase {name}", "their spectrum, or a phase with a solar case")
+            for name in in_orbit
+            if "heavy-ion" not in particles[name]
+        ]
+        rates = [rate for dataset in self.rates for rate in stored_rates(dataset)]
+        return Board(parts, rates, phases).add_to(result, omissions)
+
+    def _solar_warnings(self, phases: list[Phase]) -> list[Finding]:
         named = [spectrum for phase in phases for spectrum in self._spectra(phase)]
         solar = {spectra.particle_of(spectrum) for spectrum in named if spectra.solar_event_of(spectrum)}
         warnings = [] if "heavy-ion" in solar else [_NO_SOLAR_IONS]
@@ -193,7 +239,7 @@ class Mission(Method):
             raise InputError(f'--part: there is no curve for "{device}". There are {listed(known)}')
         return parts or dict.fromkeys(known, (1, None))
 
-    def _phase_estimates(self, phase: _Phase, result: Result) -> list[Estimate]:
+    def _phase_estimates(self, phase: Phase, result: Result) -> list[Estimate]:
         events, found = [], self._spectra(phase)
         for particle in sorted({"heavy-ion", "proton"} - {spectra.particle_of(s) for s in found}):
             result.warnings.append(
@@ -241,9 +287,10 @@ class Mission(Method):
         return events
 
     def compute(self) -> Result:
-        phases = [_Phase.parse(text) for text in self.phase]
-        result = Result(warnings=self._solar_warnings(phases))
-        phases = [self._with_length(phase, result) for phase in phases]
+        if self.parts:
+            return self._of_board(self.parts)
+        result = Result(warnings=self._solar_warnings([Phase.parse(text) for text in self.phase]))
+        phases = self.phases(result)
         events = [estimate for phase in phases for estimate in self._phase_estimates(phase, result)]
         if not events:
             raise InputError("no curve suits the spectra of these phases: the particles must match")

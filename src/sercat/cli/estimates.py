@@ -4,6 +4,7 @@ from typing import Any
 
 from sercat.catalog.store.views import EstimateView
 from sercat.cli.terminal import print_table, say
+from sercat.cli.verdicts import print_assessment
 from sercat.reports.formatting import bounds_text, shown, value_text
 
 _MOST_ESTIMATES = 200
@@ -38,8 +39,10 @@ def print_estimates(estimates: list[dict[str, Any]]) -> None:
 
 def print_run(run: dict[str, Any]) -> None:
     say(f"run {run['run']}")
-    print_estimates(run["estimates"])
+    print_estimates([estimate for estimate in run["estimates"] if estimate["details"].get("level") != "line"])
     for role, ref in run["outputs"].items():
         say(f"{role}: {ref}")
-    if "status" in run:
+    if "verdicts" in run:
+        print_assessment(run)
+    elif "status" in run:
         say(f"Against the limit: {run['status'].upper()}")

@@ -74,6 +74,8 @@ def _print_figures(verdict: dict[str, Any]) -> None:
     unit = formatting.rate_unit("bit" in verdict["unit"], verdict["in_orbit"])
     rate = Interval(verdict["value"], verdict["lower"], verdict["upper"]).scaled(1 / unit.per_day)
     name = formatting.unit_of("events", unit) if verdict["flipped_bits"] else unit.name
+    if not {"mission", "protection", "chip-rate"}.isdisjoint(verdict["methods"]):
+        name = formatting.failure_unit(verdict["in_orbit"]).name
     say(f"  {formatting.value_text(rate)} {name} ({formatting.bounds_text(rate) or 'no interval'})")
     if verdict["flipped_bits"]:
         say(f"  {formatting.number(verdict['flipped_bits'] / unit.per_day)} {formatting.unit_of('flipped bits', unit)}")

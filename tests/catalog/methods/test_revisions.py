@@ -26,6 +26,7 @@ FILES = {
     "peak.csv": "device,particle,beam,fluence_above_MeV,fluence,events,bits\nS,neutron,tiara-43,10,1e10,150,1000000\n",
     "slow.csv": "device,particle,energy_MeV,fluence_per_cm2,events,bits\n"
     + "".join(f"S,p,{e},1e9,{n},1000000\n" for e, n in ((0.6, 90), (1, 9000), (2, 700), (5, 20), (30, 15), (200, 20))),
+    "seen.csv": "time\n" + "".join(f"{1578000000 + 9973 * n**2}\n" for n in range(20)),
     "belt.csv": "particle,energy_MeV,flux_per_cm2_s_MeV\nproton,0.1,1\nproton,100,1\nproton,1000,0.001\n",
     "response.csv": "energy_MeV,qcrit_fC,sigma_cm2_per_bit\n"
     + "".join(f"{e},{q},{1e-13 * e / (e + 9 * q) / q}\n" for e in (1, 10, 30, 100, 1000) for q in (0.5, 2, 8, 32)),
@@ -45,6 +46,7 @@ CASES = {
     "flux-rate": [{"counts": "alphas.csv", "flux_per_cm2_h": 0.001}],
     "fold": [{"fits": "abe-table-1", "spectrum": "jesd89"}],
     "ground-spectrum": [{"site": "leadville"}],
+    "group-errors": [{"errors": "example-log", "words": 131072, "word_bits": 8}],
     "irpp": [IONS],
     "join-counts": [{"counts": ["few.csv", "alphas.csv"]}],
     "join-responses": [
@@ -57,11 +59,15 @@ CASES = {
     "low-energy-protons": [{"counts": "slow.csv", "spectrum": "belt.csv"}],
     "mission": [{"fits": "polarfire-fits", "phase": ["cruise=365:geo-solar-min"], "part": ["PolarFire uSRAM=2x1000"]}],
     "neutron-response": [CUBE | {"energy_mev": [14, 100]}],
+    "observed-rate": [
+        {"upsets": "seen.csv", "device": "S", "environment": "E", "start": "2020-01-01", "end": "2020-03-01"}
+    ],
     "one-shot": [NEUTRONS | {"response": "response.csv"}],
     "orbit-rate": [{"fits": "polarfire-fits", "device": "PolarFire LSRAM", "orbit": "iss", "year": 2026}],
     "peak-correction": [{"response": "response.csv", "counts": "peak.csv", "peak_low_mev": 36, "peak_high_mev": 45}],
     "petersen-fom": [{"fits": "polarfire-fits"}],
     "place": [{"netlist": "alu-8"}],
+    "protection": [{"rate": "1e-6 /bit/day", "words": 1000, "word_bits": 39, "scrub_s": 60, "multiplicity": "99,1"}],
     "protons-from-ions": [{"fits": "polarfire-fits"}],
     "reactions": [{"energy_mev": 100, "events": 2000}],
     "rpp": [IONS],

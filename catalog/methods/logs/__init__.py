@@ -1,0 +1,1 @@
+"""From what a tester or a spacecraft logs to counts and observations."""
