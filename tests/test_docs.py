@@ -38,18 +38,23 @@ SAMPLES = {
 @pytest.mark.slow
 def test_the_examples_run_in_their_order(page, write, cli, request):
     for table in blocks(page, "csv"):
-        write("runs.csv", table)
+        write("sheet.csv" if table.startswith("run,log") else "runs.csv", table)
     for text in blocks(page, "toml"):
         write("cell.toml" if "[[layer]]" in text else "circuit.toml" if "[[terminal]]" in text else "study.toml", text)
     for name in (name for name in SAMPLES if name in "".join(blocks(page, "console"))):
         Path(name).symlink_to(request.getfixturevalue("shared") / "samples/circuits" / SAMPLES[name])
+    last_id = {}  # RUN and VERDICT stand for the first that a command printed last
     commands = [["study", "study.toml", "-o", "study.html"]] if Path("study.toml").exists() else []
     for language, text in re.findall(r"^```(console|python|sql)\n(.*?)^```", page.read_text(), re.DOTALL | re.M):
         commands += [shlex.split(line)[2:] for line in text.splitlines() if language == "console"]
         while commands:
             if "spice-check" in commands[0]:
                 request.getfixturevalue("ngspice")
-            assert (done := cli(*commands.pop(0))).code == 0, done.err
+            words = [last_id.get(word, word) for word in commands.pop(0)]
+            done = cli(*words)
+            assert done.code == 0, done.err
+            for name, pattern in (("RUN", r"^run (\w+)"), ("VERDICT", r"verdict (v[0-9a-f]+)")):
+                last_id |= {name: found[1]} if (found := re.search(pattern, done.out, re.M)) else {}
         if language == "python":
             exec(text, {})
         for query in text.split("\n\n") if language == "sql" else ():

@@ -15,7 +15,9 @@ class Limit:
 
     @classmethod
     def parse(cls, text: str, option: str = "--limit") -> Self:
-        parts = re.fullmatch(r"\s*([0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]{1,2})?)\s*((?![0-9,.]\S*\s)\S.*)", text)
+        parts = re.fullmatch(
+            r"\s*([0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]{1,2})?)\s*((?![0-9,.]\S*\s|[eE][+-]?[0-9]|[0-9.]+$)\S.*)", text
+        )
         if not parts or float(parts[1]) <= 0:
             raise InputError(
                 f'{option} "{text}" needs a number above zero and its unit, such as "500 FIT/Mbit" or "1e-7 /bit/day"'

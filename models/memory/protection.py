@@ -61,8 +61,9 @@ class ProtectedMemory:
         spoiled = np.minimum(self._chance_of_more_than(self.corrects, flips_per_bit), 1 - 1e-16)
         total = -self.words * np.log1p(-spoiled) + self.cells * events * size_shares[~is_corrected].sum()
         for at_once in range(2, self.corrects + 1):  # such an event leaves its words less room for others
-            share = size_shares[-(-sizes // self.interleave) == at_once].sum()
-            words_hit = self.cells * events * share * self.interleave
+            words_in_each = sizes - (at_once - 1) * self.interleave
+            are_such = (words_in_each > 0) & (words_in_each <= self.interleave)
+            words_hit = self.cells * events * (size_shares[are_such] @ words_in_each[are_such])
             total = total + words_hit * self._chance_of_more_than(self.corrects - at_once, flips_per_bit)
         return np.asarray(total)
 

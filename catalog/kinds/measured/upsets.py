@@ -6,7 +6,7 @@ from sercat.catalog.kinds import dimensions as unit
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Field, Kind
-from sercat.catalog.kinds.table import rounded
+from sercat.catalog.kinds.table import map_text, rounded
 
 _TIME = (
     "time|timestamp|time stamp|datetime|date time|date and time|utc|time utc|utc time|event time|unix time|unix"
@@ -31,7 +31,9 @@ def _settle_time(draft: Draft) -> None:
     lacks_day = np.strings.startswith(draft.text("time"), "T")
     draft.require("date", lacks_day, ": a time of day needs its day")
     if lacks_day.any():
-        joined = np.strings.partition(draft.text("date"), " ")[0] + np.strings.replace(draft.text("time"), "T", " ")
+        joined = map_text(draft.text("date"), lambda moment: moment.partition(" ")[0]) + np.strings.replace(
+            draft.text("time"), "T", " "
+        )
         draft.columns["time"] = np.where(lacks_day, joined, draft.text("time"))
     draft.refuse(np.strings.startswith(draft.text("time"), "T"), "time", "this time of day needs its day. Add a date")
 

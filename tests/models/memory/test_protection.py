@@ -63,7 +63,7 @@ def simulated_time(memory, rate, period, shares, random):
         (ProtectedMemory(64, 20, scheme="tmr"), 1.0, [1.0], 1.0),
         # One event may spoil several words in one failure, so these formulas err on the safe side.
         (ProtectedMemory(256, 39, interleave=4), 0.3, [0.8, 0.1, 0.05, 0.03, 0.02], 0.85),
-        (ProtectedMemory(256, 39, corrects=2, interleave=2), 1.0, [0.8, 0.1, 0.1], 0.5),
+        (ProtectedMemory(256, 39, corrects=2, interleave=2), 1.0, [0.8, 0.1, 0.1], 0.7),
     ],
 )
 def test_against_a_plain_simulation(memory, period, shares, least_ratio):

@@ -9,7 +9,7 @@ from sercat import InputError
 
 SRAM = {"words": 2**21, "word_bits": 8}
 SMALL = {"words": 2**17, "word_bits": 8}
-GIVEN = ["0x800", "0x80008", "0x80009", "0x80808", "0x80809", "0x400800", "0x480808", "0x480809", "0x600800", "0x680809"]
+GIVEN = "0x800,0x80008,0x80009,0x80808,0x80809,0x400800,0x480808,0x480809,0x600800,0x680809"
 SHEET = "run,log,device,particle,LET,fluence\n" + "".join(
     f"{run},logs/example-log.csv,S,heavy-ion,{let},{fluence}\n"
     for run, (let, fluence) in enumerate(((1.5, 1e6), (8, 1e5), (25, 4e4), (62, 3e4)), 1)

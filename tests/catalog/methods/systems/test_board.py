@@ -111,7 +111,7 @@ def test_a_solar_fluence_and_a_clean_test(catalog, files, write):
     ("row", "message"),
     [
         ("U1,SRAM,1,1e6,100,30,,,,\n", "--unit derating=percent"),
-        ("U1,SRAM,,1e6,,,,,,\n", "quantity"),
+        ("U1,SRAM,,1e6,,,,,,\n", 'column "qty"'),
         ("U1,SRAM,1,1e6,,,Reed-Solomon,,,\n", "Write one of none"),
         ("U1,PolarFire LSRAM,1,,,,,,,\n", "needs the bits used"),
     ],

@@ -26,7 +26,7 @@ def test_mission_adds_up_phases_parts_and_mechanisms(catalog, write, cli, tmp_pa
     run = cli("run", "mission", "--fits", fits, *phases, "--part", "A=3x200", "--json").json
     assert [e["value"] for e in run["estimates"][:2]] == pytest.approx([expected, 1 - np.exp(-expected)])
     catalog.report("run", run["run"], output="m.html")
-    assert "Solar heavy ions come only from imported spectra" in (tmp_path / "m.html").read_text()
+    assert "Solar heavy ions are not included" in (tmp_path / "m.html").read_text()
     assert [checked["status"] for checked in catalog.verify(run["run"])["runs"]] == ["identical"] * 2
 
 
