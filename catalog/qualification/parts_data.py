@@ -81,7 +81,7 @@ def _ratings(workspace: Workspace, data: Mapping[str, list[Dataset]], settings: 
         source = running.run(workspace, "join-counts", {"counts": own}).outputs["counts"] if own[1:] else own[0]
         is_few = len(devices) <= 10 and 2 * len(devices) < len(set(source.table.text("device").tolist()))
         for only in devices if is_few else [None]:
-            ratings.append(Rating(workspace, source, replace(settings, device=only), Requirement()))
+            ratings.append(Rating(workspace, source, replace(settings, device=only), Requirement(), scans_depth=False))
     return ratings
 
 

@@ -60,6 +60,7 @@ class Rating:
     counts: Dataset
     settings: Settings
     requirement: Requirement
+    scans_depth: bool = True  # for the plot in a device's report
     runs: list[str] = field(default_factory=list)
     refusals: list[Refusal] = field(default_factory=list)
     attempted: set[str] = field(default_factory=set)
@@ -122,7 +123,8 @@ class Rating:
 
     def _rate_heavy_ions(self, spectrum: Dataset) -> list[Outcome | None]:
         boxes = self._boxes()
-        return [self._attempt("irpp", spectrum=spectrum, scan_depth=box is boxes[-1], **box) for box in boxes]
+        scanned = boxes[-1] if boxes and self.scans_depth else None
+        return [self._attempt("irpp", spectrum=spectrum, scan_depth=box is scanned, **box) for box in boxes]
 
     @cached_property
     def _curves_from_ions(self) -> list[Dataset]:

@@ -22,7 +22,7 @@ Pairing = Literal["xor", "difference"]
 MOST_FLIPS_IN_A_CYCLE, MOST_PAIRS, MOST_SIGNATURES = 20_000, 2_000_000_000, 100
 _RARE = 0.001  # signatures to expect by chance
 _FEW_PAIRS = 20_000_000
-_WINDOW = 1 << 26  # signatures counted at a time, in 4 bytes each
+_WINDOW = 1 << 26  # the most signatures counted at a time, in 4 bytes each
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,9 @@ def _count_in_window(cell: Indices, starts: Indices, is_xor: bool, lowest: int, 
         least = (own ^ lowest) & -counts.size if is_xor else own + lowest
         first, last = np.searchsorted(own, least), np.searchsorted(own, least + counts.size)
         for one in range(own.size):
-            for other in range(max(first[one], one + 1), last[one]):
-                counts[(own[one] ^ own[other] if is_xor else own[other] - own[one]) - lowest] += 1
+            partners, first_cell = own[max(first[one], one + 1) : last[one]], own[one]
+            for partner in partners:
+                counts[np.uint64((first_cell ^ partner if is_xor else partner - first_cell) - lowest)] += 1
 
 
 @dataclass(frozen=True)
@@ -141,8 +142,9 @@ def repeats(flips: Flips, cells: float) -> Repeats:
         frequent.append(distinct[tally(times)])
     else:
         span = 1 << int(flips.cell.max()).bit_length()
-        for lowest in range(0, span, _WINDOW):
-            times = np.zeros(min(span, _WINDOW), np.int32)
+        window = min(span // 16 or span, _WINDOW)  # a small one stays in the processor's cache
+        for lowest in range(0, span, window):
+            times = np.zeros(window, np.int32)
             _count_in_window(flips.cell, flips.starts, is_xor, lowest, times)
             frequent.append(lowest + tally(times))
     longest = max(map(len, histograms))

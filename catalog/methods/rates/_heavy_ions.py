@@ -69,7 +69,7 @@ def cliff_warnings(curve: Weibull, spectrum: LetSpectrum, volume: Volume) -> lis
     if let.size != LET_GRID_MEV_CM2_MG.size or not np.allclose(let, LET_GRID_MEV_CM2_MG, rtol=1e-4):
         return []
     start, threshold, end = curve.reaches(np.array([0.1, 0.25, 0.9]))
-    if end < _IRON_CLIFF[0]:
+    if end < _IRON_CLIFF[0] or start < 10:  # then the rate comes from well below the cliff
         return []
     is_sharp_there = end < 1.5 * start and (_IRON_CLIFF[0] <= threshold <= _IRON_CLIFF[1] or threshold >= _LAST_CLIFF)
     lowered = LetSpectrum(let / _PEAK_EXCESS, spectrum.integral_flux_per_cm2_s)
