@@ -241,7 +241,8 @@ def read_grid(rows: Iterator[Record], kind: Kind, options: ReadOptions, file: st
         grid.header = joined
         second_rows.append(head[start])
         start += 1
-    if start < len(head) and is_units_row(head[start][1], grid.header, kind):
+    is_logged = start < len(head) and bool(kind.usual_order) and is_entry(head[start][1])
+    if start < len(head) and not is_logged and is_units_row(head[start][1], grid.header, kind):
         grid.header = with_units(grid.header, head[start][1], kind)
         second_rows.append(head[start])
         start += 1
