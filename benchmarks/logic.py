@@ -89,14 +89,23 @@ def run() -> None:
         row("Logic", f"Skipped: the benchmark circuits are not in {SAMPLES}", "", "")
         return
     command("run", "set-monte-carlo", "--netlist", "alu-8", repeats=1)  # compiles
+    strikes_s = {}
     for name in ("s1423", "s9234", "s35932", "b17", "b18_opt"):
         circuit, is_headline = circuit_named(name), name == "s35932"
         stored = command("import", "netlist", str(bench(name)), before=new_catalog)
         whole = command("run", "set-monte-carlo", "--netlist", str(bench(name)), repeats=1, before=new_catalog)
+        strikes_s[name] = compute_s("set-monte-carlo")
         row(
             f"{name}, {len(circuit.gates):,} gates: import; a million strikes; the command, with import and placing",
-            f"{stored}; {compute_s('set-monte-carlo'):.2g} s; {whole}",
+            f"{stored}; {strikes_s[name]:.2g} s; {whole}",
             "Strikes 5 s, command 15 s" if is_headline else ("Import 5 s, 1 GB" if name == "b18_opt" else ""),
             f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" if is_headline else "",
         )
+    ratios = "; ".join(f"{strikes_s[name] / strikes_s['s1423']:.2g}" for name in ("s35932", "b18_opt"))
+    row(
+        "A million strikes on s35932 and on b18_opt, over s1423",
+        ratios,
+        "1.1; 4",
+        "Release 0.1.0, as recorded: 2.2; 8.2",
+    )
     masking()

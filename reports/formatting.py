@@ -28,6 +28,9 @@ def margin(value: float) -> str:
     return number(value) if value >= 1 or number(value) != "1" else "0.999"
 
 
+_OF_A_SYSTEM = [f"{part}_rate" for part in ("failure", "flip_flop", "logic", "memory", "latent", "detected", "block")]
+
+
 def rate_unit(per_bit: bool, in_orbit: bool) -> RateUnit:
     if in_orbit:
         return units.UPSETS_PER_BIT_DAY if per_bit else units.EVENTS_PER_DEVICE_DAY
@@ -51,7 +54,7 @@ def unit_of_rate(estimate: Figure) -> RateUnit:
 def shown(estimate: Figure) -> tuple[Interval, str]:
     """An estimate in the unit that its field reads."""
     interval = estimate.interval
-    if estimate.quantity == "failure_rate" and isinstance(estimate, EstimateView):
+    if estimate.quantity in _OF_A_SYSTEM and isinstance(estimate, EstimateView):
         unit = failure_unit(not estimate.facts.on_ground)
         return interval.scaled(1 / unit.per_day), unit.name
     if estimate.quantity == "availability":  # three digits would show it as 1

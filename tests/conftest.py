@@ -97,6 +97,12 @@ def ngspice():
 
 
 @pytest.fixture(scope="session")
+def yosys():
+    _installed("iverilog")
+    return _installed("yosys")
+
+
+@pytest.fixture(scope="session")
 def chromium():
     return _installed("chromium", "chromium-browser")
 

@@ -181,6 +181,17 @@ class Code(StrEnum):
 
     # Logic
     UNWATCHED_GATES = "unwatched-gates"
+    BLACK_BOXES = "black-boxes"
+    MODE_NOT_HELD = "mode-not-held"
+    UNKNOWN_NEXT_STATE = "unknown-next-state"
+    ROUGH_CYCLES = "rough-cycles"
+    SHORT_WORKLOAD = "short-workload"
+    WORKLOAD_DEPARTS = "workload-departs"
+    WORKLOAD_INCOMPLETE = "workload-incomplete"
+    MANY_LATENT = "many-latent"
+    ASSUMED_PULSES = "assumed-pulses"
+    ASSUMED_ENVIRONMENT = "assumed-environment"
+    HARDENING_FALLS_SHORT = "hardening-falls-short"
     ASSUMED_CELLS = "assumed-cells"
     ASSUMED_DELAYS = "assumed-delays"
     EXTRA_CELLS_PLACED = "extra-cells-placed"

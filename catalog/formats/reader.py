@@ -5,7 +5,7 @@ from typing import Protocol
 
 from sercat.catalog.formats import structure_toml
 from sercat.catalog.formats.archive import gunzipped
-from sercat.catalog.formats.eda import libraries, netlists, placements, spice_models
+from sercat.catalog.formats.eda import libraries, netlists, placements, spice_models, vcd
 from sercat.catalog.formats.reading import Reading, ReadOptions
 from sercat.catalog.formats.spectra import creme96, headerless, irene, omere, parma, spenvis, spenvis_html
 from sercat.catalog.formats.spectra.common import require_spectrum
@@ -30,6 +30,7 @@ FORMATS: dict[str, tuple[Format, ...]] = {
     "cells": (libraries,),
     "placement": (placements,),
     "transistors": (spice_models,),
+    "workload": (vcd,),
 }
 _FOR_ANY_KIND: tuple[Format, ...] = (
     phits,
@@ -67,6 +68,7 @@ def read(data: bytes, file: str, kind: Kind, options: ReadOptions) -> Reading:
             return own_format.read(data, file, kind, options)
     if omere.recognises(head):
         require_spectrum(file, "OMERE", kind)
-    for option in options.given().keys() & {"cells", "top", "layers"}:
-        raise InputError(f"{file} is read as a table, and --{option} is for the files of chip design: leave it out")
+    for option in options.given().keys() & {"cells", "top", "layers", "black_box"}:
+        flag = "--" + option.replace("_", "-")
+        raise InputError(f"{file} is read as a table, and {flag} is for the files of chip design: leave it out")
     return table.read(data, file, kind, options)

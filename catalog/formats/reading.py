@@ -33,6 +33,7 @@ class ReadOptions:
     pool: Sequence[str] = ()
     keep_lines: str | None = None
     library: Table | None = None  # the rows that `cells` refers to: no option itself
+    black_box: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):

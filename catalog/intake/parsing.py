@@ -1,15 +1,14 @@
 """Read a file as the rows and labels of a kind. Nothing is stored here."""
 
-import gc
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from sercat import seeds
+from sercat.catalog.common.garbage import without_collection
 from sercat.catalog.common.hashing import sha256_of
 from sercat.catalog.common.limits import read_file
 from sercat.catalog.common.wording import listed
@@ -37,18 +36,6 @@ class ReadFile:
     bundled: bool = False
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A reader makes many small objects and no cycles, and the search for those takes a third of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def parse_file(kind_name: str, data: bytes, file_name: str, options: ReadOptions) -> ReadFile:
     kind = kind_named(kind_name)
     file_name = file_name.encode(errors="replace").decode()
@@ -56,7 +43,7 @@ def parse_file(kind_name: str, data: bytes, file_name: str, options: ReadOptions
     spelled = {name: re.sub("[ -]", "_", name.casefold()).replace("license", "licence") for name in options.set}
     given = {spelled[name]: value for name, value in options.set.items() if spelled[name] in label_names}
     values = {name: value for name, value in options.set.items() if spelled[name] not in label_names}
-    with _without_collection():
+    with without_collection():
         reading = reader.read(data, file_name, kind, replace(options, set=values))
         table = reading.draft.finished(kind)
     in_file = dict(reading.labels)
@@ -108,7 +95,9 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
     if unknown := [name for name in given if name not in READ_OPTIONS]:
         raise InputError(f"there is no option {listed(unknown)}; a file is read with {listed(READ_OPTIONS, 20)}")
     options: dict[str, Any] = dict(given) | {name: str(given[name]) for name in ("cells", "sheet") if name in given}
-    options |= {name: [given[name]] for name in ("note", "condition", "pool") if isinstance(given.get(name), str)}
+    options |= {
+        name: [given[name]] for name in ("note", "condition", "pool", "black_box") if isinstance(given.get(name), str)
+    }
     for name in options.keys() & {"set", "column", "unit"}:
         options[name] = {key: str(value) for key, value in options[name].items()}
     for name in options.keys() & {"skip_lines", "keep_lines"}:

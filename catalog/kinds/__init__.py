@@ -9,11 +9,13 @@ from sercat.catalog.kinds.devices.structure import CIRCUIT, STRUCTURE
 from sercat.catalog.kinds.devices.track import TRACK
 from sercat.catalog.kinds.fields import Kind
 from sercat.catalog.kinds.logic.cells import CELLS
+from sercat.catalog.kinds.logic.derating import DERATING, HARDENING
 from sercat.catalog.kinds.logic.netlist import NETLIST
 from sercat.catalog.kinds.logic.network import NETWORK
 from sercat.catalog.kinds.logic.placement import PLACEMENT
 from sercat.catalog.kinds.logic.sensitivity import SENSITIVITY
 from sercat.catalog.kinds.logic.transistors import SPICE, TRANSISTORS
+from sercat.catalog.kinds.logic.workload import WORKLOAD
 from sercat.catalog.kinds.measured.counts import COUNTS
 from sercat.catalog.kinds.measured.errors import ERRORS
 from sercat.catalog.kinds.measured.fits import FITS
@@ -26,7 +28,7 @@ from sercat.models.errors import InputError
 
 _MEASURED = (SPECTRUM, COUNTS, FITS, OBSERVATIONS, SHIELD, ERRORS, UPSETS, PARTS)
 _OF_DEVICES = (STRUCTURE, REACTIONS, RESPONSE, STRIKES, CIRCUIT, CURVE, TRACK, RATES)
-_OF_LOGIC = (NETLIST, CELLS, PLACEMENT, SENSITIVITY, NETWORK, TRANSISTORS, SPICE)
+_OF_LOGIC = (NETLIST, CELLS, PLACEMENT, SENSITIVITY, NETWORK, TRANSISTORS, SPICE, WORKLOAD, DERATING, HARDENING)
 KINDS = {kind.name: kind for kind in (*_MEASURED, *_OF_DEVICES, *_OF_LOGIC)}
 
 

@@ -143,10 +143,15 @@ class _Search:
         return gaps
 
 
+def _left_out(verdict: Verdict) -> list[Gap]:
+    """What the method behind a rate says that it did not assess, as that of a chip does."""
+    return [Gap(each["name"], "", each["remedy"]) for rate in verdict.parts for each in rate.facts.omissions]
+
+
 def with_gaps(verdict: Verdict, place: Place, tested: Tested, requirement: Requirement) -> Verdict:
     search, gaps = _Search(verdict, place, tested, requirement), dict[str, Gap]()
     found = [*search.absent(), *search.estimated(), *search.low_energy_protons(), *search.cabin()]
-    for gap in [*found, *search.beyond_the_tests()]:
+    for gap in [*found, *search.beyond_the_tests(), *_left_out(verdict)]:
         waiver = requirement.waiver_for(verdict.effect, gap.mechanism, gap.name)
         gaps.setdefault(gap.name, replace(gap, waived=waiver.reason if waiver else None))
     ruled_out = {name: clean for name, clean in search.excuses.items() if name != LOW_ENERGY_PROTON}

@@ -148,6 +148,8 @@ class Facts:
     omissions: Sequence[Mapping[str, Any]] = ()
     rates_used: Mapping[str, Sequence[str]] = field(default_factory=dict)
     level: str | None = None
+    by_source: Mapping[str, float] = field(default_factory=dict)
+    area_um2: float | None = None
     failures_by_period: Sequence[Sequence[float | None]] = ()
     words: int = 0
     address_map: Sequence[Sequence[int]] = ()

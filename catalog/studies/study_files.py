@@ -28,6 +28,7 @@ class Data(_Part):
     cells: str | None = None
     top: str | None = None
     layers: str | None = None
+    black_box: list[str] = []
 
 
 class Step(_Part):

@@ -13,9 +13,9 @@ from sercat.models.bpnn.paths import Pairs, pairs_of
 from sercat.models.bpnn.predictors import Predictor, inputs_for
 from sercat.models.bpnn.terrain import Terrain
 from sercat.models.logic import transients
-from sercat.models.logic.graph import WORD_BITS, Graph
+from sercat.models.logic.graph import WORD_BITS, Graph, gate_nodes
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import random_bits, settled
+from sercat.models.logic.vectors import drawn_bits, settled
 
 WIDTH_PS_AT_LET = {15.2: 100.0, 21.2: 200.0, 37.6: 350.0, 99.8: 500.0}  # Table 3 and section 5.2, for 65 nm
 _PARTS, _BATCH_INJECTIONS, _WORDS = 8, 65_536, 64
@@ -91,19 +91,19 @@ def predict(
     progress: Progress | None = None,
 ) -> Response:
     values = np.zeros((len(Response._fields), len(widths_ps), graph.ends.size))
-    parts = np.array_split(np.arange(graph.first_gate, graph.ends.size), _PARTS)
+    parts = np.array_split(np.arange(graph.ends.size)[gate_nodes(graph)], _PARTS)
     for chunks in run_batches(partial(_part, graph, terrain, predictor, widths_ps, clock_ps), parts, progress):
         for gates, own in chunks:
             values[:, :, gates] = own
-    return Response(*values[:, :, graph.first_gate :])
+    return Response(*values[:, :, gate_nodes(graph)])
 
 
 def _simulated(graph: Graph, timing: Timing, clock_ps: float, seed: int, job: tuple[float, int, int]) -> Floats:
     width_ps, first, count = job
-    rng, gates = stream(seed, first), graph.ends.size - graph.first_gate
+    rng, gates = stream(seed, first), graph.ends.size - graph.inner_gates - graph.first_gate
     gate, values = (
         (first + np.arange(count)) % gates,
-        settled(graph, random_bits(int(graph.variable.max()) + 1, _WORDS, rng)),
+        settled(graph, drawn_bits(graph, _WORDS, rng)),
     )
     vector, time_ps = rng.integers(_WORDS * WORD_BITS, size=count), rng.uniform(0, clock_ps, count)
     given = transients.Injections(gate[:, None] + graph.first_gate, np.full((count, 1), width_ps), vector, time_ps)
@@ -122,7 +122,7 @@ def simulate(
     progress: Progress | None = None,
 ) -> Response:
     """The same by the gate-level simulator. Its window has no width, as that of Eq. 11 has none."""
-    gates, instant = graph.ends.size - graph.first_gate, np.zeros_like(timing.setup_ps)
+    gates, instant = graph.ends.size - graph.inner_gates - graph.first_gate, np.zeros_like(timing.setup_ps)
     sizes = batch_sizes(gates * per_gate, _BATCH_INJECTIONS)
     jobs = [(float(width_ps), n * _BATCH_INJECTIONS, size) for width_ps in widths_ps for n, size in enumerate(sizes)]
     work = partial(_simulated, graph, Timing(timing.delay_ps, instant, instant), clock_ps, seed)

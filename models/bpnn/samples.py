@@ -13,11 +13,11 @@ from sercat.models.bpnn.network import CLASSES, class_of
 from sercat.models.bpnn.paths import Pairs, joined, pairs_of
 from sercat.models.bpnn.terrain import terrain_of
 from sercat.models.compiled import kernel
-from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Words
+from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Words, gate_nodes
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, propagate, strike
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.transients import Room
-from sercat.models.logic.vectors import balanced_bits, settled
+from sercat.models.logic.vectors import even_bits, settled
 
 LABEL_VECTOR_BITS = 12  # with the paper's 1,000 pulses, noise alone puts one label in eight in the wrong class
 WIDTHS_PS = tuple(WIDTH_PS_AT_LET.values())
@@ -78,7 +78,7 @@ class Labelled(NamedTuple):
 
 def _labels(graph: Graph, timing: Timing, seed: int, ends_of: dict[int, Indices]) -> tuple[Floats, Floats]:
     """These vectors are not those of the features, and each job has its own."""
-    bits = balanced_bits(int(graph.variable.max()) + 1, LABEL_VECTOR_BITS, stream(seed, 1, min(ends_of)))
+    bits = even_bits(graph, LABEL_VECTOR_BITS, stream(seed, 1, min(ends_of)))
     values, vectors, room, by_pair, by_gate = settled(graph, bits), bits.shape[1] * WORD_BITS, Room(graph), [], []
     for gate, ends in ends_of.items():
         counts = [_injected(graph, timing, values, room, gate, width_ps, vectors) for width_ps in WIDTHS_PS]
@@ -91,7 +91,7 @@ def label(circuit: Circuit, timing: Timing, samples: float, seed: int, progress:
     """As many gates, drawn at random, as the work for so many samples allows."""
     graph, rng = circuit.graph, stream(seed)
     terrain, room = terrain_of(circuit, timing, rng), Room(graph)
-    gates = rng.permutation(np.arange(graph.first_gate, circuit.nodes))[:_MOST_GATES]
+    gates = rng.permutation(np.arange(circuit.nodes)[gate_nodes(graph)])[:_MOST_GATES]
     visits = [
         _injected(graph, timing, terrain.values, room, g, WIDTHS_PS[-1], _PILOT_VECTORS).totals[1]
         for g in gates.tolist()

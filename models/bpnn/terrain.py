@@ -10,7 +10,7 @@ from sercat.models.compiled import kernel
 from sercat.models.logic.functions import MOST_TABLE_INPUTS, cover_of
 from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Words
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import balanced_bits, evaluate_words, ones_in, settled
+from sercat.models.logic.vectors import evaluate_words, even_bits, ones_in, settled
 
 VECTOR_BITS = 13
 
@@ -61,7 +61,8 @@ def _passing(graph: Graph, values: Words) -> tuple[Words, Floats]:
 
 
 def terrain_of(circuit: Circuit, timing: Timing, rng: np.random.Generator, vector_bits: int = VECTOR_BITS) -> Terrain:
-    values = settled(circuit.graph, balanced_bits(circuit.variables, vector_bits, rng))
+    values = settled(circuit.graph, even_bits(circuit.graph, vector_bits, rng))
     passing, real_pass = _passing(circuit.graph, values)
-    even_pass = [p for gate in circuit.gates for p in even_pass_probabilities(gate.function, len(gate.inputs))]
+    gates = circuit.gates + circuit.storage.gates
+    even_pass = [p for gate in gates for p in even_pass_probabilities(gate.function, len(gate.inputs))]
     return Terrain(values, passing, np.array(even_pass), real_pass, timing.delay_ps.mean(axis=1))

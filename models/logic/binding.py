@@ -38,17 +38,19 @@ class Design:
 
     @cached_property
     def instances(self) -> dict[str, Cell]:
-        """Gates, then flip-flops. A cell with two outputs is one."""
-        gates = {node: group.cell for group in self.groups for node in group.nodes.tolist()}
-        return {self.circuit.gate_at(node).name: gates[node] for node in sorted(gates)} | self.flip_flops
+        """Gates, then flip-flops. A cell with two outputs is one, and so is a driver with the bus named after it."""
+        gates, found = {node: group.cell for group in self.groups for node in group.nodes.tolist()}, dict[str, Cell]()
+        for node, gate in enumerate(self.circuit.gates, self.circuit.graph.first_gate):
+            found.setdefault(gate.name, gates[node])
+        return found | self.flip_flops
 
     @property
     def gate_area_um2(self) -> float:
         return sum(cell.area_um2 for name, cell in self.instances.items() if name not in self.flip_flops)
 
-    def require_sizes(self) -> None:
+    def require_sizes(self, area_will_do: bool = False) -> None:
         for name, cell in self.instances.items():
-            if cell.size_um is None:
+            if cell.size_um is None and not (area_will_do and cell.stated_area_um2):
                 raise InputError(f"the cell {cell.name} of {name} has no size: import the cells with their LEF file")
 
 

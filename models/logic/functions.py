@@ -90,6 +90,24 @@ def function_of_table(table: int, inputs: int) -> str:
     return " ".join(min(["any", *ones], ["none", *zeros], key=lambda words: len("".join(words[1:]).replace("-", ""))))
 
 
+@cache
+def restricted(function: str, levels: tuple[bool | None, ...]) -> tuple[str, tuple[int, ...]]:
+    """With some inputs at fixed levels: the function of those that still matter, and their places. Of none, 0 or 1.
+
+    >>> restricted("any 11- 0-1", (True, None, None))
+    ('buf', (1,))
+    """
+    cover, fixed = cover_of(function, len(levels)), sum(1 << pin for pin, level in enumerate(levels) if level)
+
+    def states_of(pins: Sequence[int]) -> list[int]:
+        return [fixed | sum((s >> i & 1) << pin for i, pin in enumerate(pins)) for s in range(1 << len(pins))]
+
+    states = states_of(free := [pin for pin, level in enumerate(levels) if level is None])
+    kept = tuple(pin for pin in free if any(cover.value(s) != cover.value(s ^ 1 << pin) for s in states))
+    table = sum(cover.value(state) << number for number, state in enumerate(states_of(kept)))
+    return function_of_table(table, len(kept)) if kept else str(table), kept
+
+
 def function_of_cubes(cubes: Sequence[str], inverted: bool, inputs: int) -> str:
     function = " ".join(["none" if inverted else "any", *cubes])
     return function if inputs > MOST_TABLE_INPUTS else function_of_table(truth_table(function, inputs), inputs)

@@ -1,6 +1,10 @@
-"""A netlist as arrays. A node is a net: the constants and sources come first, then the gates' outputs in order."""
+"""A netlist as arrays. A node is a net: the constants and sources come first, then the gates' outputs in order.
 
-from dataclasses import dataclass
+The inner gates of flip-flops come last.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,11 +13,14 @@ from numpy.typing import NDArray
 
 from sercat.models.arrays import Indices, Mask
 from sercat.models.errors import InputError
+from sercat.models.logic import signals
 from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of, truth_table
-from sercat.models.logic.netlist import STATE_ROLES, Gate, Netlist
+from sercat.models.logic.netlist import Gate, Netlist
 from sercat.models.logic.ordering import in_order
+from sercat.models.logic.storing import HIGH, LOW, Storage, storage_of
 
 Words = NDArray[np.int64]  # one bit a vector
+Levels = NDArray[np.uint8]
 WORD_BITS = 64
 
 
@@ -33,16 +40,26 @@ class Graph(NamedTuple):
     cube_care: Words
     cube_want: Words
     table: Words  # the truth table of a gate of up to MOST_STATE_INPUTS inputs, which is quicker for one vector
+    inner_gates: int = 0
+    workload: Words = np.zeros((0, 0), np.int64)  # the vectors to draw from, a row a variable; or none, for all
+
+
+def gate_nodes(graph: Graph) -> slice:
+    """Those that a particle can strike."""
+    return slice(graph.first_gate, graph.ends.size - graph.inner_gates)
 
 
 @dataclass(frozen=True)
 class Circuit:
-    """`gates` are in the order of their nodes."""
+    """`gates` are in the order of their nodes. `trace` is a workload, by variable and cycle."""
 
     netlist: Netlist
     gates: list[Gate]
     node_of: dict[str, int]
     graph: Graph
+    storage: Storage = field(default_factory=Storage)
+    held: Mapping[str, bool] = field(default_factory=dict)
+    trace: Levels | None = None
 
     @property
     def nodes(self) -> int:
@@ -58,7 +75,33 @@ class Circuit:
         return np.arange(self.nodes).repeat(np.diff(self.graph.fanin_start))
 
     def gate_at(self, node: int) -> Gate:
-        return self.gates[node - self.graph.first_gate]
+        place = node - self.graph.first_gate
+        return self.gates[place] if place < len(self.gates) else self.storage.gates[place - len(self.gates)]
+
+    def variable_of(self, net: str) -> int:
+        return int(self.graph.variable[self.node_of[net]])
+
+    @property
+    def box_inputs(self) -> list[str]:
+        return [net for net in _box_inputs(self.netlist) if net in self.node_of]
+
+    @property
+    def resets(self) -> list[str]:
+        """The inputs that plainly are one."""
+        return [net for net in self.modes if not signals.is_test_mode(net) and net not in self.storage.scan_enables]
+
+    @property
+    def modes(self) -> list[str]:
+        """The inputs that plainly are a reset or a test mode."""
+        wired = self.storage.resets | self.storage.scan_enables
+        return [
+            net for net in self.netlist.inputs if net in wired or signals.is_reset(net) or signals.is_test_mode(net)
+        ]
+
+    def with_inner_gates_built(self) -> "Circuit":
+        """As if they stood before plain flip-flops."""
+        gates, storage = self.gates + self.storage.gates, replace(self.storage, gates=[])
+        return replace(self, gates=gates, storage=storage, graph=self.graph._replace(inner_gates=0))
 
     def fanin_of(self, node: int) -> list[int]:
         nodes: list[int] = self.graph.fanin[self.graph.fanin_start[node] : self.graph.fanin_start[node + 1]].tolist()
@@ -69,28 +112,44 @@ class Circuit:
         return nodes
 
 
+def _box_inputs(netlist: Netlist) -> list[str]:
+    return [pin.net for pin in netlist.box_pins if pin.role == "input" and not signals.is_clock(pin.pin)]
+
+
 def starts_of(counts: Indices | list[int]) -> Indices:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
 
 
-def _sources(netlist: Netlist, read: set[str]) -> tuple[dict[str, int], list[tuple[int, bool]]]:
-    """The node of each source that a gate reads; and each node's variable, and whether it is the inverse of that."""
-    free = [(net, ("input", net), False) for net in netlist.inputs]
-    free += [(p.net, ("state", p.name), p.role == "inverse") for p in netlist.flip_flop_pins if p.role in STATE_ROLES]
-    node_of, nodes = {constant.net: int(constant.value) for constant in netlist.constants}, [(-1, False), (-1, True)]
-    variables: dict[tuple[str, str], int] = {}
+def _sources(
+    netlist: Netlist, storage: Storage, held: Mapping[str, bool], read: set[str] | None
+) -> tuple[dict[str, int], list[tuple[int, bool]]]:
+    """The node of each source that is `read`; and each node's variable, and whether it is the inverse of that."""
+    free = [(net, net, False) for net in (*netlist.inputs, *netlist.box_nets("output"))]
+    for store in storage.stores:
+        free += [(net, store.state, net != store.state) for net in (store.state, store.inverse) if net]
+    node_of = {LOW: 0, HIGH: 1} | {constant.net: int(constant.value) for constant in netlist.constants}
+    level_of = {owner: held[net] != inverse for net, owner, inverse in free if net in held}
+    nodes, variables = [(-1, False), (-1, True)], dict[str, int]()
     for net, owner, inverse in free:
-        if net in read:
+        if read is not None and owner in level_of:
+            node_of[net] = int(level_of[owner] != inverse)
+        elif read is None or net in read:
             node_of[net] = len(nodes)
             nodes.append((variables.setdefault(owner, len(variables)), inverse))
     return node_of, nodes
 
 
-def circuit_of(netlist: Netlist) -> Circuit:
-    gates, undriven = in_order(netlist)
-    if not gates:
+def circuit_of(netlist: Netlist, held: Mapping[str, bool] | None = None, every_source: bool = False) -> Circuit:
+    """`held` are the levels of inputs and states, to which the supplies' are added. They become constants, unless
+    `every_source` gives each input and stored bit a variable, as a run over several cycles needs."""
+    struck, undriven = in_order(netlist)
+    if not (struck or every_source):
         raise InputError("the netlist has no gate, so no transient can arise in it")
-    node_of, sources = _sources(netlist, {net for gate in gates for net in gate.inputs})
+    storage, supplies = storage_of(netlist, struck), {net: signals.supply_level(net) for net in netlist.inputs}
+    held = {net: level for net, level in supplies.items() if level is not None} | dict(held or {})
+    gates = struck + storage.gates
+    read = None if every_source else {net for gate in gates for net in gate.inputs}
+    node_of, sources = _sources(netlist, storage, held, read)
     first, nodes = len(sources), len(sources) + len(gates)
     node_of |= dict.fromkeys(undriven, 0) | {gate.net: node for node, gate in enumerate(gates, first)}
     covers = [cover_of(gate.function, len(gate.inputs)) for gate in gates]
@@ -99,7 +158,8 @@ def circuit_of(netlist: Netlist) -> Circuit:
     fanin_counts = [0] * first + [len(gate.inputs) for gate in gates]
     source, target = np.divmod(np.unique(fanin * nodes + np.arange(nodes).repeat(fanin_counts)), nodes)
     tables = [truth_table(g.function, len(g.inputs)) if len(g.inputs) <= MOST_STATE_INPUTS else 0 for g in gates]
-    watched = [*(net for _, net in {(pin.name, pin.net) for pin in netlist.data_pins}), *netlist.outputs.values()]
+    watched = [net for store in storage.stores for net in store.watched]
+    watched += [*netlist.outputs.values(), *_box_inputs(netlist)]
     graph = Graph(
         first_gate=first,
         variable=np.array([variable for variable, _ in sources], np.intp),
@@ -114,8 +174,9 @@ def circuit_of(netlist: Netlist) -> Circuit:
         cube_care=cubes[:, 0].copy(),
         cube_want=cubes[:, 1].copy(),
         table=np.array([0] * first + tables, np.uint64).view(np.int64),
+        inner_gates=len(storage.gates),
     )
-    return Circuit(netlist, gates, node_of, graph)
+    return Circuit(netlist, struck, node_of, graph, storage, held)
 
 
 def marks_reached(circuit: Circuit, marks: list[int]) -> list[int]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import InputError
-from sercat.models.logic.netlist import FLIP_FLOP_ROLES
+from sercat.models.logic.netlist import FLIP_FLOP_ROLES, Bit
 
-STORING_ROLES = ("flip-flop", "latch")  # a clock gate is a latch
-CELL_ROLES = ("logic", "tie", *STORING_ROLES, "physical", "three-state", "unknown")
+STORING_ROLES = ("flip-flop", "latch")
+GATE_ROLES = ("logic", "clock-gate", "three-state")  # a three-state output counts as 0 while it floats
+CELL_ROLES = (*GATE_ROLES, "tie", *STORING_ROLES, "physical", "macro", "unknown")
 PIN_ROLES = ("input", "output", "supply", *FLIP_FLOP_ROLES)
 EDGES = ("fall", "rise")  # by the value that a net takes
 INTERNAL = "internal"
@@ -76,7 +77,10 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """`arcs` are keyed by the input pin, the output pin and the output's edge."""
+    """`arcs` are keyed by the input pin, the output pin and the output's edge. A plain D flip-flop needs no `bits`.
+
+    `stated_area_um2` serves a cell that has no size, and `memory_bits` are those of a macro.
+    """
 
     name: str
     role: str
@@ -85,6 +89,9 @@ class Cell:
     arcs: dict[tuple[str, str, str], Arc] = field(default_factory=dict)
     zones: tuple[Zone, ...] = ()
     window: Window | None = None
+    bits: tuple[Bit, ...] = ()
+    stated_area_um2: float | None = None
+    memory_bits: int | None = None
 
     def pins_of(self, *roles: str) -> list[Pin]:
         return [pin for pin in self.pins if pin.role in roles]
@@ -115,7 +122,7 @@ class Cell:
 
     @property
     def area_um2(self) -> float:
-        return self.size_um[0] * self.size_um[1] if self.size_um else np.inf
+        return self.size_um[0] * self.size_um[1] if self.size_um else self.stated_area_um2 or np.inf
 
 
 @dataclass(frozen=True)

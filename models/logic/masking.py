@@ -10,8 +10,8 @@ from sercat.models.arrays import Floats, Indices
 from sercat.models.batches import Progress, batch_sizes, run_batches, stream
 from sercat.models.compiled import inner_kernel, kernel
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
-from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Words
-from sercat.models.logic.vectors import counting_bits, evaluate_words, ones_in, packed, random_bits, settled
+from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Levels, Words, gate_nodes
+from sercat.models.logic.vectors import counting_bits, drawn_bits, evaluate_words, ones_in, packed, settled
 from sercat.models.statistics.interval import Interval
 
 MOST_EXHAUSTIVE_VARIABLES = 20
@@ -69,16 +69,20 @@ def _ones(rows: Words, used: Words) -> tuple[Indices, Indices]:
     return by_row, by_word
 
 
-def _batch(graph: Graph, seed: int | None, job: tuple[int, int]) -> tuple[Indices, Indices, Indices]:
+def _batch(
+    graph: Graph, trace: Levels | None, seed: int | None, job: tuple[int, int]
+) -> tuple[Indices, Indices, Indices]:
     (number, vectors), variables = job, int(graph.variable.max()) + 1
     used = packed(np.ones((1, vectors), np.intp))[0]
-    if seed is None:
+    if seed is None and trace is not None:
+        bits = packed(trace[:, number * _BATCH_VECTORS :][:, :vectors])
+    elif seed is None:
         bits = counting_bits(variables, number * _BATCH_VECTORS // WORD_BITS, used.size)
     else:
-        bits = random_bits(variables, used.size, stream(seed, number))
+        bits = drawn_bits(graph, used.size, stream(seed, number))
     good = settled(graph, bits)
     seen = observable(graph, good, empty_frontier(graph))
-    return _ones(good[graph.first_gate :], used)[0], *_ones(seen[graph.first_gate :], used)
+    return _ones(good[gate_nodes(graph)], used)[0], *_ones(seen[gate_nodes(graph)], used)
 
 
 @dataclass(frozen=True)
@@ -108,12 +112,14 @@ class Masking:
 def logical_masking(
     circuit: Circuit, vectors: int = 65_536, seed: int = 0, progress: Progress | None = None
 ) -> Masking:
-    """Inputs and flip-flop states are uniform. All their values are tried if there are few, or `vectors` allows."""
-    exhaustive = 2**circuit.variables <= max(vectors, 2**MOST_EXHAUSTIVE_VARIABLES)
-    vectors = 2**circuit.variables if exhaustive else vectors
+    """Inputs and states are uniform, or the workload's. All are tried if there are few, or `vectors` allows."""
+    possible = 2**circuit.variables if circuit.trace is None else circuit.trace.shape[1]
+    exhaustive = possible <= max(vectors, 2**MOST_EXHAUSTIVE_VARIABLES)
+    vectors = possible if exhaustive else vectors
     ones, seen, by_word = np.zeros(len(circuit.gates), np.intp), np.zeros(len(circuit.gates), np.intp), []
     jobs = list(enumerate(batch_sizes(vectors, _BATCH_VECTORS)))
-    for more in run_batches(partial(_batch, circuit.graph, None if exhaustive else seed), jobs, progress):
+    work = partial(_batch, circuit.graph, circuit.trace, None if exhaustive else seed)
+    for more in run_batches(work, jobs, progress):
         ones, seen = ones + more[0], seen + more[1]
         by_word.append(more[2])
     return Masking(vectors, exhaustive, ones, seen, np.concatenate(by_word))

@@ -35,6 +35,7 @@ def driven_nets(netlist: Netlist) -> list[str]:
         *(c.net for c in netlist.constants),
         *(p.net for p in states),
         *(g.net for g in netlist.gates),
+        *netlist.box_nets("output"),
     ]
 
 
@@ -44,6 +45,7 @@ def drivers_of(netlist: Netlist, net: str) -> list[str]:
         *(tie.name or f"the constant {tie.value:d}" for tie in netlist.constants if tie.net == net),
         *(f"the flip-flop {p.name}" for p in netlist.flip_flop_pins if p.net == net and p.role in STATE_ROLES),
         *(_described(gate) for gate in netlist.gates if gate.net == net),
+        *(f"the black box {pin.name}" for pin in netlist.box_pins if pin.net == net and pin.role == "output"),
     ]
 
 
@@ -61,7 +63,9 @@ def _driven_once(netlist: Netlist) -> set[str]:
 def _loop_error(loop: list[Gate]) -> NetlistError:
     steps = [f"{_described(gate)} drives {gate.net}" for gate in reversed(loop)]
     return NetlistError(
-        f"a combinational loop: {_some(steps, ' -> ')} -> back to the first. Break it with a flip-flop", loop[0].net
+        f"a combinational loop: {_some(steps, ' -> ')} -> back to the first. Break it with a flip-flop, or give"
+        f" --black-box {loop[0].name}",
+        loop[0].net,
     )
 
 
@@ -102,6 +106,7 @@ def in_order(netlist: Netlist) -> tuple[list[Gate], list[str]]:
     driven, waiting = _driven_once(netlist), {gate.net: gate for gate in netlist.gates}
     order: list[Gate] = []
     _visit([*(pin.net for pin in netlist.data_pins), *netlist.outputs.values()], waiting, order)
+    _visit(netlist.box_nets("input"), waiting, order)
     watched = len(order)
     _visit(list(waiting), waiting, order)
     _require_driven(netlist, order[:watched], driven)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.batches import Progress, batch_sizes, run_batches, stream
+from sercat.models.batches import Progress, run_batches, stream
 from sercat.models.errors import require_range
 from sercat.models.logic.binding import Design
-from sercat.models.logic.graph import WORD_BITS, Graph, marks_reached
+from sercat.models.logic.graph import WORD_BITS, Graph, gate_nodes, marks_reached
 from sercat.models.logic.layout import Placement, ZoneMap, instance_of_gates, outlines_of, zone_map
 from sercat.models.logic.ovals import room_for_struck
 from sercat.models.logic.timing import Timing
@@ -30,7 +30,7 @@ from sercat.models.logic.transients import (
     empty_fates,
     follow_ovals,
 )
-from sercat.models.logic.vectors import random_bits, settle
+from sercat.models.logic.vectors import drawn_bits, settle
 
 TABLE_I_UM2 = {22.0: 1.178, 47.0: 1.902, 95.0: 2.903, 144.0: 4.613}  # by MeV
 WIDTHS_PS = {25.0: (118.0, 128.0), 50.0: (140.0, 160.0), 100.0: (158.0, 202.0)}  # section IV: NMOS and PMOS, by C
@@ -103,15 +103,22 @@ def _batch(
     die_um: Sequence[float],
     exposure: Exposure,
     seed: int,
-    job: tuple[int, int],
+    job: tuple[int, int, int],
 ) -> Tally:
-    """Every strike has an input vector of its own, so that their count of errors is binomial."""
-    (number, count), nodes, block = job, graph.ends.size, _BLOCK_WORDS * WORD_BITS
+    """Every strike has an input vector of its own, so that their count of errors is binomial.
+
+    A batch takes one strip of the die, from left to right: strikes that follow each other then meet the same gates,
+    which are still in the processor's cache.
+    """
+    (number, strips, count), nodes, block = job, graph.ends.size, _BLOCK_WORDS * WORD_BITS
     rng, room, struck = stream(seed, number), Room(graph), room_for_struck(graph)
-    strikes, fates = draw_strikes(count, die_um, exposure, rng), empty_fates(count)
+    left, bottom, right, top = die_um
+    low_um, high_um = (bottom + (top - bottom) * edge / strips for edge in (number, number + 1))
+    strikes, fates = draw_strikes(count, (left, low_um, right, high_um), exposure, rng), empty_fates(count)
+    strikes.ovals[:, 0].sort()  # all that is drawn is independent, so one column may be sorted alone
     blame, values = Blame(np.zeros(nodes, np.intp), np.zeros(nodes)), np.empty((nodes, _BLOCK_WORDS), np.int64)
     for part in (slice(start, start + block) for start in range(0, count, block)):
-        settle(graph, random_bits(int(graph.variable.max()) + 1, _BLOCK_WORDS, rng), values)
+        settle(graph, drawn_bits(graph, _BLOCK_WORDS, rng), values)
         some = Strikes(strikes.ovals[part], strikes.time_ps[part], strikes.dice[part])
         theirs = Fates(*(column[part] for column in fates))
         room.run(follow_ovals, graph, timing, zones, exposure.conditions, values, some, struck, theirs, blame)
@@ -131,7 +138,9 @@ def expose(
     progress: Progress | None = None,
 ) -> Tally:
     work = partial(_batch, design.circuit.graph, timing, zone_map(design, placement), placement.die_um, exposure, seed)
-    tallies = run_batches(work, list(enumerate(batch_sizes(strikes, _BATCH_STRIKES))), progress)
+    strips = -(-strikes // _BATCH_STRIKES)
+    counts = stream(seed).multinomial(strikes, np.full(strips, 1 / strips)).tolist()
+    tallies = run_batches(work, [(number, strips, count) for number, count in enumerate(counts)], progress)
     total = next(tallies)
     for tally in tallies:
         total = Tally._make(map(np.add, total, tally))
@@ -155,7 +164,7 @@ def census(design: Design, placement: Placement) -> Census:
     tile_by_name, marks = dict(zip(design.instances, tile.tolist(), strict=True)), [0] * circuit.nodes
     for pin in circuit.netlist.data_pins:
         marks[circuit.node_of.get(pin.net, 0)] |= 1 << tile_by_name[pin.name]
-    reached = marks_reached(circuit, marks)[circuit.graph.first_gate :]
+    reached = marks_reached(circuit, marks)[gate_nodes(circuit.graph)]
     feeds = np.array([mark >> place & 1 for mark, place in zip(reached, tile[own].tolist(), strict=True)], bool)
     groups = tile[own], np.array([tile_by_name[name] for name in design.flip_flops], np.intp), tile[own][feeds]
     return Census(centre_um[own], tile[own], *(np.bincount(some, minlength=TILES_A_SIDE**2) for some in groups))

@@ -124,6 +124,9 @@ def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: W
         if start + arriving >= waves.times_ps.size:
             return NO_ROOM
         value = output_in(graph, node, state)
+        is_masked = moving & moving - 1 == 0 and moving == flips and output_in(graph, node, state ^ flips) == value
+        if is_masked and waves.struck_ps[node] == 0:  # half of all gates that are reached: nothing to write
+            continue
         if moving & moving - 1:
             end = _respond(graph, timing, waves, node, state, value, start)
         elif output_in(graph, node, state ^ moving) != value:

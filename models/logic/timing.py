@@ -25,10 +25,10 @@ class Timing(NamedTuple):
 
 
 def _watchers(design: Design) -> list[tuple[int, Cell, float]]:
-    """The node, the cell and the capacitance of every data pin and output."""
+    """The node, the cell and the capacitance of every data pin, output and input of a black box."""
     circuit, register = design.circuit, design.register
     pins = [(pin.net, design.flip_flops[pin.name], pin.pin) for pin in circuit.netlist.data_pins]
-    pins += [(net, register, "") for net in circuit.netlist.outputs.values()]
+    pins += [(net, register, "") for net in (*circuit.netlist.outputs.values(), *circuit.box_inputs)]
     return [
         (circuit.node_of[net], cell, cell.pin.get(pin, cell.pins_of("data")[0]).capacitance_fF)
         for net, cell, pin in pins
@@ -65,7 +65,7 @@ def _delays_ps(design: Design, load_fF: Floats) -> Floats:
     slew_ps = inverter.at(np.full(load_fF.size, inverter.slews_ps[0]), np.minimum(load_fF, inverter.loads_fF[-1] / 4))[
         1
     ]
-    delay_ps = np.empty((graph.fanin.size, 2))
+    delay_ps = np.zeros((graph.fanin.size, 2))
     for _ in range(_SLEW_SWEEPS):
         for cell, output, _, nodes in design.groups:
             slews_ps = []
@@ -81,9 +81,11 @@ def _delays_ps(design: Design, load_fF: Floats) -> Floats:
 
 def timing_of(design: Design, buffered: bool = True) -> Timing:
     """Where several flip-flops watch a net, its window spans all of theirs."""
-    windows = np.full((design.circuit.nodes, 4), -np.inf)
-    for node, cell, _ in _watchers(design):
-        windows[node] = np.maximum(windows[node], np.array(cell.window))
+    circuit, windows = design.circuit, np.full((design.circuit.nodes, 4), -np.inf)
+    ends = [(net, design.flip_flops[store.instance]) for store in circuit.storage.stores for net in store.watched]
+    ends += [(net, design.register) for net in (*circuit.netlist.outputs.values(), *circuit.box_inputs)]
+    if ends := [(net, cell) for net, cell in ends if net in circuit.node_of]:
+        np.maximum.at(windows, [circuit.node_of[net] for net, _ in ends], np.array([cell.window for _, cell in ends]))
     return Timing(_delays_ps(design, loads_fF(design, buffered)), windows[:, :2].copy(), windows[:, 2:].copy())
 
 
@@ -91,6 +93,7 @@ def _launch_ps(design: Design) -> Floats:
     """When each source is ready: inputs at the clock, and flip-flops after their own delay."""
     circuit, load_fF, launch_ps = design.circuit, loads_fF(design), np.zeros(design.circuit.nodes)
     states = [pin for pin in circuit.netlist.flip_flop_pins if pin.role in STATE_ROLES and pin.net in circuit.node_of]
+    states = [pin for pin in states if pin.net not in circuit.held]
     for cell in {design.flip_flops[pin.name] for pin in states}:
         nodes = [circuit.node_of[pin.net] for pin in states if design.flip_flops[pin.name] is cell]
         for arc in cell.arcs.values():

@@ -99,7 +99,7 @@ def _take_netlist_neighbours(graph: Graph, struck: Struck, kept: int, count: int
         forward = die >> 62 & 1 == 1
         node = _step(graph, struck.node[0], forward, die >> 44 & 0xFFFF)
         node = _step(graph, node, not forward, die >> 28 & 0xFFFF) if die >> 61 & 1 else node
-        is_new = node >= graph.first_gate
+        is_new = graph.first_gate <= node < graph.ends.size - graph.inner_gates
         for place in range(kept):
             is_new &= struck.node[place] != node
         if is_new and kept < count:

@@ -5,14 +5,16 @@ import numpy as np
 from sercat.models.arrays import Indices
 from sercat.models.compiled import inner_kernel, kernel
 from sercat.models.logic.functions import MOST_STATE_INPUTS
-from sercat.models.logic.graph import WORD_BITS, Graph, Words
+from sercat.models.logic.graph import WORD_BITS, Graph, Levels, Words
+
+_SHORT_CYCLES = 4096
 
 
 def random_bits(variables: int, words: int, rng: np.random.Generator) -> Words:
     return np.asarray(rng.bit_generator.random_raw((variables, words))).view(np.int64)
 
 
-def packed(bits: Indices) -> Words:
+def packed(bits: Indices | Levels) -> Words:
     """Rows of 0 and 1, filled up with zeros to whole words."""
     filled = np.pad(bits.astype(np.uint8), ((0, 0), (0, -bits.shape[1] % WORD_BITS)))
     return np.ascontiguousarray(np.packbits(filled, axis=1, bitorder="little")).view("<i8")
@@ -37,6 +39,29 @@ def balanced_bits(variables: int, vector_bits: int, rng: np.random.Generator) ->
     for bit, row in enumerate(counting_bits(vector_bits, 0, bits.shape[1])):
         bits[masks >> bit & 1 == 1] ^= row
     return bits
+
+
+def drawn_bits(graph: Graph, words: int, rng: np.random.Generator) -> Words:
+    """From the workload, or else uniform."""
+    if graph.workload.size:
+        return np.ascontiguousarray(graph.workload[:, rng.integers(graph.workload.shape[1], size=words)])
+    return random_bits(int(graph.variable.max()) + 1, words, rng)
+
+
+def even_bits(graph: Graph, vector_bits: int, rng: np.random.Generator) -> Words:
+    """As `drawn_bits`, but balanced where they are uniform."""
+    if graph.workload.size:
+        return drawn_bits(graph, (1 << vector_bits) // WORD_BITS, rng)
+    return balanced_bits(int(graph.variable.max()) + 1, vector_bits, rng)
+
+
+def shuffled_cycles(trace: Levels) -> Words:
+    """A workload to draw words from. A short one is repeated, so that its cycles fill whole words evenly."""
+    cycles, rng = trace.shape[1], np.random.default_rng(0)
+    rounds = WORD_BITS if cycles < _SHORT_CYCLES else 1
+    order = np.concatenate([rng.permutation(cycles) for _ in range(rounds)])
+    parts = np.array_split(order[: order.size - order.size % WORD_BITS].reshape(-1, WORD_BITS), rounds)
+    return np.hstack([packed(trace[:, part.ravel()]) for part in parts if part.size])
 
 
 @inner_kernel

@@ -15,7 +15,7 @@ from sercat.models.logic.frontier import empty_frontier
 from sercat.models.logic.graph import WORD_BITS, Circuit, Words
 from sercat.models.logic.masking import observable
 from sercat.models.logic.timing import WIRE_FF_PER_PIN, Timing, loads_fF
-from sercat.models.logic.vectors import random_bits, settled
+from sercat.models.logic.vectors import drawn_bits, settled
 from sercat.models.spice.characterising import STRIKE_PS, Hit, pulses_ps
 from sercat.models.spice.decks import Bench, Deck, Simulator
 
@@ -143,7 +143,7 @@ def compare(
 ) -> Comparison:
     """Most strikes fall where logic does not mask them, and all shortly before the clock, so that many latch."""
     circuit, graph = design.circuit, design.circuit.graph
-    words = settled(graph, random_bits(circuit.variables, _WORDS, rng))
+    words = settled(graph, drawn_bits(graph, _WORDS, rng))
     unmasked, values = np.flatnonzero(unpacked(observable(graph, words, empty_frontier(graph)))), unpacked(words)
     anywhere = rng.integers(graph.first_gate * values.shape[1], values.size, strikes)
     chosen = np.where(

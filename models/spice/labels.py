@@ -10,7 +10,7 @@ from sercat.models.bpnn.paths import Pairs, joined, pairs_of
 from sercat.models.bpnn.terrain import terrain_of
 from sercat.models.logic.binding import Design
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import balanced_bits, settled
+from sercat.models.logic.vectors import even_bits, settled
 from sercat.models.spice.checking import Shot, fire, latest_arrival_ps, own_pulses_ps, unpacked
 from sercat.models.spice.decks import Bench, Simulator
 
@@ -35,7 +35,7 @@ def label_in_spice(
     progress: Progress | None = None,
 ) -> SpiceLabels:
     circuit = design.circuit
-    vectors = np.unique(unpacked(settled(circuit.graph, balanced_bits(circuit.variables, vector_bits, rng))).T, axis=0)
+    vectors = np.unique(unpacked(settled(circuit.graph, even_bits(circuit.graph, vector_bits, rng))).T, axis=0)
     shots = [Shot(gate, values, charge_fC, 0.0) for gate in gates.tolist() for values in vectors]
     width_ps = own_pulses_ps(design, bench, simulator, shots)[:, 1].reshape(gates.size, -1)
     until_ps = {g: 1.5 * latest_arrival_ps(circuit, timing, g) + width_ps.max() for g in gates.tolist()}

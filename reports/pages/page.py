@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sercat.catalog.review.evidence import Evidence
 from sercat.reports.sections import (
     beam_data,
+    chips,
     collection,
     from_ions,
     logic,
@@ -17,8 +18,8 @@ from sercat.reports.sections import (
     tracks,
 )
 
-_DRAWING = (logs, from_ions, tracks, collection, responses, structures, logic, networks)
-_ALWAYS_DRAWN = (tracks, structures, logic)
+_DRAWING = (logs, from_ions, tracks, collection, responses, structures, logic, chips, networks)
+_ALWAYS_DRAWN = (tracks, structures, logic, chips)
 
 
 @dataclass(frozen=True)

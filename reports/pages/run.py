@@ -6,7 +6,7 @@ from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.stored import records_of
 from sercat.catalog.review.evidence import Evidence, LinkedRun
 from sercat.reports.pages.page import Page, page_of
-from sercat.reports.sections import systems
+from sercat.reports.sections import chips, systems
 from sercat.reports.sections.collection import budget_plot
 from sercat.reports.sections.summary import Summary
 
@@ -31,6 +31,6 @@ def run_page(run: LinkedRun, evidence: Evidence, assessment: Assessment | None =
             (systems.scrub_plot(own), "Failures against the scrub period."),
             (systems.board_plot(own), "The parts with the most failures."),
         ],
-        board_tables=systems.board_tables(own),
+        board_tables=[*systems.board_tables(own), *chips.block_tables(own)],
     )
     return replace(page, verdicts=ids)

@@ -311,3 +311,104 @@ COMMENT ON COLUMN rates_rows.bits IS 'That were tested';
 COMMENT ON COLUMN rates_rows.preference IS 'Among rivals, the lowest is used';
 COMMENT ON COLUMN rates_rows.events_by_multiplicity IS 'In all the beam runs behind it';
 COMMENT ON COLUMN rates_rows.caveats IS 'Its warnings, one a line';
+
+-- What flip-flops store next, black boxes, workloads, and the results for whole chips.
+ALTER TABLE netlist_rows ADD COLUMN clock_pin VARCHAR;
+COMMENT ON COLUMN netlist_rows.clock_pin IS 'Of a bit: the pin of its clock, or of a latch''s enable';
+ALTER TABLE netlist_rows ADD COLUMN "trigger" VARCHAR;
+COMMENT ON COLUMN netlist_rows."trigger" IS 'Of a bit: rise or fall of the clock; high or low for a latch';
+ALTER TABLE netlist_rows ADD COLUMN inverse_pin VARCHAR;
+COMMENT ON COLUMN netlist_rows.inverse_pin IS 'Of a bit: the output that shows its inverse';
+ALTER TABLE cells_rows ADD COLUMN pins VARCHAR;
+COMMENT ON COLUMN cells_rows.pins IS 'Of a bit: the pins that its function reads, after the clock and before itself';
+ALTER TABLE cells_rows ADD COLUMN clock_pin VARCHAR;
+COMMENT ON COLUMN cells_rows.clock_pin IS 'Of a bit: the pin of its clock, or of a latch''s enable';
+ALTER TABLE cells_rows ADD COLUMN "trigger" VARCHAR;
+COMMENT ON COLUMN cells_rows."trigger" IS 'Of a bit: rise or fall of the clock; high or low for a latch';
+ALTER TABLE cells_rows ADD COLUMN inverse_pin VARCHAR;
+COMMENT ON COLUMN cells_rows.inverse_pin IS 'Of a bit: the output that shows its inverse';
+ALTER TABLE cells_rows ADD COLUMN memory_bits BIGINT;
+COMMENT ON COLUMN cells_rows.memory_bits IS 'Of a macro, by the widths of its address and word';
+COMMENT ON COLUMN netlist_rows.record IS 'library, input, output, constant, flip-flop, gate, bit or black-box';
+
+CREATE TABLE workload_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    record VARCHAR NOT NULL,
+    scope VARCHAR,
+    name VARCHAR,
+    wave BIGINT,
+    first_bit DOUBLE,
+    last_bit DOUBLE,
+    times VARCHAR,
+    levels VARCHAR
+);
+COMMENT ON TABLE workload_rows IS 'The signals of a simulation';
+COMMENT ON COLUMN workload_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN workload_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN workload_rows.record IS 'signal or wave';
+COMMENT ON COLUMN workload_rows.scope IS 'Of a signal, joined by dots';
+COMMENT ON COLUMN workload_rows.name IS 'Of a signal';
+COMMENT ON COLUMN workload_rows.wave IS 'Joins a signal to its changes';
+COMMENT ON COLUMN workload_rows.first_bit IS 'The index of the most significant bit of a bus';
+COMMENT ON COLUMN workload_rows.last_bit IS 'That of the least';
+COMMENT ON COLUMN workload_rows.times IS 'Of the changes, in the units of the file, between spaces';
+COMMENT ON COLUMN workload_rows.levels IS 'The binary value from each of those times on';
+
+CREATE TABLE derating_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    "rank" BIGINT,
+    flip_flop VARCHAR,
+    net VARCHAR,
+    cell VARCHAR,
+    block VARCHAR,
+    trials BIGINT,
+    failure_probability DOUBLE,
+    latent_probability DOUBLE,
+    detected_probability DOUBLE
+);
+COMMENT ON TABLE derating_rows IS 'What becomes of an upset in each flip-flop';
+COMMENT ON COLUMN derating_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN derating_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN derating_rows."rank" IS 'By the probability of failure';
+COMMENT ON COLUMN derating_rows.flip_flop IS 'The instance, and the pin where it holds several bits';
+COMMENT ON COLUMN derating_rows.net IS 'That it drives';
+COMMENT ON COLUMN derating_rows.cell IS 'Empty where the netlist is not mapped';
+COMMENT ON COLUMN derating_rows.block IS 'Its place in the hierarchy';
+COMMENT ON COLUMN derating_rows.trials IS 'Upsets that were followed';
+COMMENT ON COLUMN derating_rows.failure_probability IS 'An observed output differed, and no alarm did';
+COMMENT ON COLUMN derating_rows.latent_probability IS 'No output differed, and some stored bit still does';
+COMMENT ON COLUMN derating_rows.detected_probability IS 'An alarm differed';
+
+CREATE TABLE hardening_rows (
+    sha256 VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    "rank" BIGINT,
+    "type" VARCHAR,
+    name VARCHAR,
+    net VARCHAR,
+    cell VARCHAR,
+    block VARCHAR,
+    rate_per_day DOUBLE,
+    latent_per_day DOUBLE,
+    added_um2 DOUBLE,
+    spent_um2 DOUBLE,
+    remaining_per_day DOUBLE,
+    shortest_list_rank BIGINT
+);
+COMMENT ON TABLE hardening_rows IS 'The flip-flops and gates that cause failures, with the best to harden first';
+COMMENT ON COLUMN hardening_rows.sha256 IS 'The content that this row belongs to';
+COMMENT ON COLUMN hardening_rows."row" IS 'Position in the dataset, from 1';
+COMMENT ON COLUMN hardening_rows."rank" IS 'By the rate that is removed for each um2';
+COMMENT ON COLUMN hardening_rows."type" IS 'flip-flop or gate';
+COMMENT ON COLUMN hardening_rows.name IS 'Of the instance';
+COMMENT ON COLUMN hardening_rows.net IS 'That it drives';
+COMMENT ON COLUMN hardening_rows.cell IS 'Empty where the netlist is not mapped';
+COMMENT ON COLUMN hardening_rows.block IS 'Its place in the hierarchy';
+COMMENT ON COLUMN hardening_rows.rate_per_day IS 'The failures that it causes';
+COMMENT ON COLUMN hardening_rows.latent_per_day IS 'The errors that it causes which stay hidden in the state';
+COMMENT ON COLUMN hardening_rows.added_um2 IS 'The ASSUMED cost of hardening it';
+COMMENT ON COLUMN hardening_rows.spent_um2 IS 'That of all up to this one';
+COMMENT ON COLUMN hardening_rows.remaining_per_day IS 'The failures of the chip once those are hardened';
+COMMENT ON COLUMN hardening_rows.shortest_list_rank IS 'Its place in the shortest list that meets the limit';

@@ -74,3 +74,25 @@ SELECT v.name AS dataset, v.version, v.made_by AS run, tile, x_um, y_um,
     feeding_own / nullif(gates, 0) AS share_feeding_own
 FROM sensitivity_rows r JOIN dataset_versions v USING (sha256) WHERE record = 'tile';
 COMMENT ON VIEW tiles IS 'The 10 x 10 grid of each Monte Carlo run on a placed circuit';
+
+CREATE OR REPLACE VIEW netlist_black_boxes AS
+SELECT v.name AS dataset, v.version, r.name AS black_box, cell, pin, role AS direction, net
+FROM netlist_rows r JOIN dataset_versions v USING (sha256) WHERE record = 'black-box';
+COMMENT ON VIEW netlist_black_boxes IS 'One row a connected pin of each part that is not assessed';
+
+CREATE OR REPLACE VIEW workload_signals AS
+SELECT v.name AS dataset, v.version, s.scope, s.name AS signal, s.first_bit, s.last_bit,
+    string_split(w.times, ' ')::HUGEINT[] AS times, string_split(w.levels, ' ') AS levels
+FROM workload_rows s JOIN workload_rows w USING (sha256, wave) JOIN dataset_versions v USING (sha256)
+WHERE s.record = 'signal' AND w.record = 'wave';
+COMMENT ON VIEW workload_signals IS 'Each signal of each workload, with its changes';
+
+CREATE OR REPLACE VIEW flip_flop_deratings AS
+SELECT v.name AS dataset, v.version, v.made_by AS run, r.* EXCLUDE (sha256, "row")
+FROM derating_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW flip_flop_deratings IS 'What becomes of an upset in each flip-flop';
+
+CREATE OR REPLACE VIEW hardening AS
+SELECT v.name AS dataset, v.version, v.made_by AS run, r.* EXCLUDE (sha256, "row")
+FROM hardening_rows r JOIN dataset_versions v USING (sha256);
+COMMENT ON VIEW hardening IS 'What to harden first in each chip, with the area spent and the rate that remains';

@@ -107,7 +107,7 @@ class Catalog:
 
         `reading` takes the other options of `sercat import`: the mappings `set`, `column` and `unit`, the lists `note`,
         `condition` and `pool`, and `skip_lines`, `keep_lines`, `sheet` (or `block`), `encoding`, `decimal`,
-        `date_order`, `cells`, `top` and `layers`. Cells may come in several files.
+        `date_order`, `cells`, `top`, `black_box` and `layers`. Cells may come in several files.
         """
         from sercat.catalog.intake.named_import import import_files
         from sercat.catalog.intake.parsing import read_options

@@ -6,10 +6,11 @@ from sercat.catalog.common.wording import shortened
 from sercat.catalog.formats.eda.modules import ONE, ZERO, Connection, Instance, Module
 from sercat.models.errors import InputError
 from sercat.models.logic.functions import function_of_cubes
-from sercat.models.logic.netlist import Gate
+from sercat.models.logic.netlist import PLAIN_FUNCTION, Bit, Gate
 
 # These tell of timing, names and sizes, and change no logic.
 _NOTES = (".wire", ".area", ".delay", ".default_", ".input_", ".output_", ".max_", ".cycle", ".clock_event")
+_TRIGGERS = {"fe": "fall", "ah": "high", "al": "low"}
 _NOTES_OF_YOSYS = (".attr", ".param")
 
 
@@ -38,8 +39,10 @@ def _add_names(module: Module, nets: list[str], rows: list[list[str]]) -> None:
     cubes, results = ["".join(row[:-1]) for row in rows], {row[-1] for row in rows}
     if results - {"0", "1"} or len(results) > 1 or any(len(cube) != len(inputs) or cube.strip("01-") for cube in cubes):
         raise InputError(f"each row of {net} needs {len(inputs)} of 0, 1 and -, and the same result, 0 or 1")
-    if inputs:
-        function = function_of_cubes(cubes, results == {"0"}, len(inputs))
+    function = function_of_cubes(cubes, results == {"0"}, len(inputs)) if inputs else ""
+    if function == "buf":  # BLIF has no other way to give a net a second name
+        module.wires.append((net, inputs[0]))
+    elif inputs:
         module.body.gates.append(Gate(net, function, tuple(inputs), net))
     else:
         module.wires.append((net, ONE if results == {"1"} else ZERO))
@@ -53,7 +56,10 @@ def _add(module: Module, line: int, command: str, words: list[str], rows: list[l
         _add_names(module, words, rows)
         module.lines[words[-1]] = line
     elif command == ".latch" and 2 <= len(words) <= 5:
-        module.add_flip_flop(words[1], words[0], words[1], words[3] if len(words) > 3 and words[3] != "NIL" else "")
+        clock = words[3] if len(words) > 3 and words[3] != "NIL" else ""
+        module.add_flip_flop(words[1], words[0], words[1], clock)
+        if clock and words[2] in _TRIGGERS:
+            module.body.bits[words[1]] = (Bit(PLAIN_FUNCTION, "CK", _TRIGGERS[words[2]], ("D",)),)
         module.lines[words[1]] = line
     elif command in (".subckt", ".gate") and len(words) > 1 and all("=" in word for word in words[1:]):
         connections = [

@@ -29,11 +29,12 @@ class Component(NamedTuple):
 
 @dataclass
 class Layout:
-    """`links` holds the net at each pin of each component."""
+    """`links` holds the net at each pin of each component, and `ties` the level of those on a special net."""
 
     corners_um: list[tuple[float, float]] = field(default_factory=list)
     components: dict[str, Component] = field(default_factory=dict)
     links: dict[str, dict[str, str]] = field(default_factory=dict)
+    ties: dict[str, dict[str, str]] = field(default_factory=dict)
     ports: Module = field(default_factory=lambda: Module(""))
 
 
@@ -53,7 +54,7 @@ class _Reader:
         self.taken: set[str] = set()
         self.divider = next(iter(re.findall(r'\bDIVIDERCHAR\s+"(.)"', content[:20_000])), "/")
 
-    def entries(self, section: str) -> Iterator[tuple[int, str, str]]:
+    def entries(self, section: str, is_counted: bool = True) -> Iterator[tuple[int, str, str]]:
         """The line, the name and the rest of each."""
         opening = re.search(rf"^[ \t]*{section}\s+(\d+)\s*;", self.content, re.MULTILINE)
         if opening is None:
@@ -67,7 +68,7 @@ class _Reader:
             if words:
                 yield start, words[1], "".join(words[2:])
             line, count = line + entry.count("\n"), count + bool(words)
-        if count < int(opening[1]):
+        if is_counted and count < int(opening[1]):
             raise InputError(f"{self.file} announces {opening[1]} {section}, and lists {count}. Write it again")
 
     def instance(self, name: str) -> str:
@@ -93,7 +94,7 @@ class _Reader:
     def read_nets(self) -> dict[str, str]:
         """Returns the net of each pin of the design."""
         of_port = {}
-        for line, name, rest in self.entries("NETS"):
+        for line, name, rest in (entry for entry in self.entries("NETS") if entry[1] != "MUSTJOIN"):
             net = _LEVELS.get(_keyword(rest, "USE")) or self.net(name)
             for written, pin in _LINK.findall(" ".join(_CONNECTIONS.findall(rest))):
                 instance = self.instance(written)
@@ -109,6 +110,12 @@ class _Reader:
                         f"{self.file}, line {line}: the net {name} names {instance}, which is no component"
                     )
         return of_port
+
+    def read_special_nets(self) -> None:
+        for _, _, rest in self.entries("SPECIALNETS", is_counted=False):
+            if level := _LEVELS.get(_keyword(rest, "USE")):
+                for written, pin in _LINK.findall(" ".join(_CONNECTIONS.findall(rest))):
+                    self.layout.ties.setdefault(self.instance(written), {})[pin] = level
 
     def read_pins(self, of_port: dict[str, str]) -> None:
         ports = self.layout.ports
@@ -130,12 +137,14 @@ class _Reader:
         if units is None or (per_um := finite(units[1].rstrip(";"), f"{self.file}, UNITS")) <= 0:
             raise InputError(f"{self.file} has no UNITS DISTANCE MICRONS, so its lengths have no size. Add that line")
         die = re.search(r"\bDIEAREA([^;]*);", self.content)
-        numbers = [
-            finite(word, f"{self.file}, DIEAREA") / per_um for word in re.findall(r"[^\s()]+", die[1] if die else "")
-        ]
+        numbers: list[float] = []
+        for word in re.findall(r"[^\s()]+", die[1] if die else ""):
+            repeats = word == "*" and len(numbers) >= 2  # the last point's
+            numbers.append(numbers[-2] if repeats else finite(word, f"{self.file}, DIEAREA") / per_um)
         self.layout.corners_um = list(zip(numbers[::2], numbers[1::2], strict=False))
         self.read_components(per_um)
         self.read_pins(self.read_nets())
+        self.read_special_nets()
         return self.layout
 
 
@@ -155,9 +164,8 @@ def module_of(layout: Layout, file: str) -> tuple[Module, list[str]]:
         if port.direction == "output" and name == port.bits[0] not in touched
     ]
     module.ports = {name: port for name, port in module.ports.items() if name not in spare}
-    module.instances = [
-        Instance(name, part.cell, [Connection(pin, [net]) for pin, net in layout.links[name].items()], part.line)
-        for name, part in layout.components.items()
-        if name in layout.links
-    ]
+    for name, part in layout.components.items():
+        if name in layout.links:
+            nets = layout.links[name] | layout.ties.get(name, {})
+            module.instances.append(Instance(name, part.cell, [Connection(p, [n]) for p, n in nets.items()], part.line))
     return module, spare

@@ -31,6 +31,10 @@ _MOST_POLYGONS = 20_000  # of a standard cell
 _END_OF_LIBRARY = 0x0400
 
 
+class NoTransistorsError(InputError):
+    """Under no map of layers."""
+
+
 def _layers(text: str) -> Layers:
     parts = [
         re.fullmatch(r"(\w+)=(\d{1,5})(?:/(\d{1,5}))?", part)
@@ -162,7 +166,7 @@ def read(data: bytes, file: str, layer_map: str | None) -> dict[str, Extracted]:
         if any(extracted.is_cmos for extracted in found.values()):
             return found
     tried = f'the map "{layer_map}"' if layer_map else f"the maps of {listed(list(LAYER_MAPS))}"
-    raise InputError(
+    raise NoTransistorsError(
         f"{file} shows no transistors between labelled supplies under {tried}. Give its layers, as --layers"
         f' "{LAYER_MAPS["sky130"]}"'
     )

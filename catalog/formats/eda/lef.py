@@ -42,6 +42,9 @@ def _macro(name: str, body: str, place: str) -> Macro:
     pins = tuple(_pin(*found) for found in re.findall(r"\bPIN\s+(\S+)\s(.*?)\bEND\s+\1(?!\S)", body, re.DOTALL))
     role = "unknown" if any(pin.role == "output" for pin in pins) else "physical"
     x_um, y_um = (finite(word, place) for word in (origin.groups() if origin else "00"))
+    foreign = re.search(r"\bFOREIGN\s+\S+[\s(]+([-+.\d]\S*)\s+([^\s;)]+)", body)  # the corner, in the layout
+    if foreign and any(corner_um := [finite(word, place) for word in foreign.groups()]):
+        x_um, y_um = -corner_um[0], -corner_um[1]
     return Macro(Cell(name, role, pins, (float(size[1]), float(size[2]))), (x_um, y_um))
 
 

@@ -1,7 +1,7 @@
 """The groups and attributes of a Liberty file, and its Boolean expressions."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sercat.catalog.common.limits import MAX_NESTING
@@ -11,8 +11,9 @@ from sercat.models.errors import InputError
 
 _COMMENT = re.compile(r'("[^"]*")|/\*.*?\*/|//[^\n]*', re.DOTALL)
 _STATEMENT = re.compile(
-    r'[\s;]*+(?:(\})|([\w.]+)\s*+(?::[ \t]*+("[^"]*+"|[^;\n}]*+)|\(((?:"[^"]*+"|[^)"])*+)\)\s*+(\{)?))'
+    r'[\s;]*+(?:(\})|([\w.]+)\s*+(?::[ \t\r]*+("[^"]*+"|[^;\n}]*+)|\(((?:"[^"]*+"|[^)"])*+)\)\s*+(\{)?))'
 )
+_CONTINUATION = re.compile(r"\\[ \t]*\n")  # becomes a return, which ends no statement but still counts as a line
 _NAME = re.compile(r"[A-Za-z_][\w\[\].]*")
 
 
@@ -32,7 +33,7 @@ class Group:
 
 def parsed(content: str, file: str) -> Group:
     text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), content)
-    text, stack, position = re.sub(r"\\(?=[ \t]*\n)", "", text), [Group("", [])], 0
+    text, stack, position = _CONTINUATION.sub("\r", text), [Group("", [])], 0
     while found := _STATEMENT.match(text, position):
         closes, name, value, arguments, opens = found.groups()
         if opens and len(stack) <= MAX_NESTING:
@@ -45,16 +46,21 @@ def parsed(content: str, file: str) -> Group:
         else:
             stack[-1].attributes[name] = arguments if value is None else value
         position = found.end()
-    if (rest := text[position:].lstrip(" \t\n;")) or len(stack) > 1:
+    if (rest := text[position:].lstrip(" \t\r\n;")) or len(stack) > 1:
         problem = (
             f'"{shortened(rest[:100].splitlines()[0])}" is not Liberty' if rest else "the file ends inside a group"
         )
-        raise InputError(f"{file}, line {line_at(text, len(text) - len(rest))}: {problem}. Get a fresh copy")
+        line = line_at(text.replace("\r", "\n"), len(text) - len(rest))
+        raise InputError(f"{file}, line {line}: {problem}. Get a fresh copy")
     return stack[0]
 
 
 def names_in(expression: str) -> set[str]:
     return set(_NAME.findall(expression))
+
+
+def substituted(expression: str, replacements: Mapping[str, str]) -> str:
+    return _NAME.sub(lambda name: f"({replacements[name[0]]})" if name[0] in replacements else name[0], expression)
 
 
 class _Evaluator:

@@ -8,16 +8,21 @@ import pyslang
 
 from sercat.catalog.common.limits import MAX_ROWS
 from sercat.catalog.common.wording import listed, shortened
+from sercat.catalog.formats.eda.expressions import Tree, constant_of, function_of, nets_in
 from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Connection, Instance, Module, Port
 from sercat.catalog.formats.eda.sources import line_at
+from sercat.catalog.formats.eda.verilog_processes import NoRegisterError, Registers
 from sercat.models.errors import InputError
-from sercat.models.logic.functions import PRIMITIVES
+from sercat.models.logic.functions import MOST_TABLE_INPUTS, PRIMITIVES
 from sercat.models.logic.netlist import Gate
 
 Node = Any
 _WITHOUT_LOGIC = ("SpecifyBlock", "ParameterDeclarationStatement", "DefParam", "EmptyMember", "TimeUnitsDeclaration")
 _SYNTHESISE = "Only structural Verilog is read: synthesise it to gates or cells first"
 _MOST_BUS_BITS = 1 << 20
+_BITWISE = {f"Binary{name}Expression": sign for name, sign in {"And": "&", "Or": "|", "Xor": "^", "Xnor": "^"}.items()}
+_OF_ONE_BIT = {"LogicalAndExpression": "&", "LogicalOrExpression": "|", "UnaryLogicalNotExpression": "~"}
+_OPERATORS = {**_BITWISE, **_OF_ONE_BIT, "UnaryBitwiseNotExpression": "~", "ConditionalExpression": "?"}
 
 
 class _Fault(Exception):
@@ -32,6 +37,12 @@ def _nodes(items: list[Node]) -> Iterator[Node]:
 
 def _written(node: Node) -> str:
     return shortened(" ".join(re.sub(r"//.*|/\*(?s:.*?)\*/|\(\*(?!\))(?s:.*?)\*\)", " ", str(node)).split()), 80)
+
+
+def _bare(node: Node) -> Node:
+    while node.kind.name == "ParenthesizedExpression":
+        node = node.expression
+    return node
 
 
 def _number(node: Node) -> int:
@@ -135,7 +146,47 @@ class _ModuleReader:
                 found.append(self.connection(port, None if kind == "EmptyPortConnection" else link.expr, instance))
         return found
 
+    def fitted(self, node: Node, width: int | None, target: str = "an always block") -> list[str]:
+        given = self.connection("", node, target)
+        if (bits := given.bits if width is None else given.fitted(width)) is None:
+            raise _Fault(node, f'{target} takes "{_written(node)}", which is not {width} bits wide. {_SYNTHESISE}')
+        return bits
+
+    def trees(self, node: Node, width: int, target: str) -> list[Tree]:
+        """One for each bit. Only operators that work bit by bit are read, on operands of one width."""
+        node = _bare(node)
+        sign = _OPERATORS.get(kind := node.kind.name)
+        if sign is None or (kind in _OF_ONE_BIT and width > 1):
+            return self.fitted(node, width, target)
+        parts = [
+            self.trees(part, width, target) for part in ((node.operand,) if sign == "~" else (node.left, node.right))
+        ]
+        if sign == "?":
+            parts.insert(0, self.trees(node.predicate.conditions[0].expr, 1, target) * width)
+        trees: list[Tree] = [(sign, *operands) for operands in zip(*parts, strict=True)]
+        return [("~", tree) for tree in trees] if kind == "BinaryXnorExpression" else trees
+
+    def add_operators(self, node: Node, targets: list[str], source: Node) -> None:
+        """Each bit is one gate, as Yosys writes one `assign` for each of its own."""
+        for target, tree in zip(targets, self.trees(source, len(targets), f"the net {targets[0]}"), strict=True):
+            if len(nets := nets_in(tree)) > MOST_TABLE_INPUTS:
+                raise _Fault(node, f"{target} is a function of over {MOST_TABLE_INPUTS} nets. {_SYNTHESISE}")
+            if nets:
+                self.module.body.gates.append(Gate(target, function_of(tree, nets), tuple(nets), target))
+            else:
+                self.module.wires.append((target, constant_of(tree)))
+            self.module.lines[target] = self.line(node)
+
+    def add_always(self, member: Node) -> None:
+        try:
+            self.module.lines |= dict.fromkeys(Registers(self.module, self.fitted).add(member), self.line(member))
+        except NoRegisterError:
+            raise _Fault(member, f'"{_written(member)}" is behavioural code. {_SYNTHESISE}') from None
+
     def assign(self, node: Node, targets: list[str], source: Node) -> None:
+        if _bare(source).kind.name in _OPERATORS and {ZERO, ONE, UNKNOWN}.isdisjoint(targets):
+            self.add_operators(node, targets, source)
+            return
         given = self.connection("", source, f"the net {listed(targets, 2)}")
         if (bits := given.fitted(len(targets))) is None or {ZERO, ONE, UNKNOWN} & set(targets):
             raise _Fault(node, f'"{_written(node)}" assigns {len(given.bits)} bits to {len(targets)}. Make them match')
@@ -222,6 +273,8 @@ class _ModuleReader:
         elif kind == "ContinuousAssign":
             for assignment in _nodes(member.assignments):
                 self.assign(assignment, self.bits(assignment.left, "an assign"), assignment.right)
+        elif kind in ("AlwaysBlock", "AlwaysFFBlock", "AlwaysLatchBlock"):
+            self.add_always(member)
         elif kind == "NetDeclaration":
             level = {"supply0": ZERO, "supply1": ONE}.get(member.netType.valueText)
             for declarator in _nodes(member.declarators):
@@ -236,13 +289,17 @@ class _ModuleReader:
 
 
 def _module(node: Node, sources: Node, file: str) -> Module:
+    """It reads on after a fault, since the instances tell which module is the top."""
     reader, members = _ModuleReader(node, sources), node.members
-    try:
-        reader.declarations(node, members)
-        for member in members:
-            reader.add(member)
-    except _Fault as fault:
-        reader.module.fault = f"{file}, line {reader.line(fault.node)}, module {reader.module.name}: {fault.problem}"
+    for member in (None, *members):
+        try:
+            reader.declarations(node, members) if member is None else reader.add(member)
+        except (_Fault, RecursionError) as error:
+            fault = error if isinstance(error, _Fault) else _Fault(member, f"an expression is too long. {_SYNTHESISE}")
+            place = f"{file}, line {reader.line(fault.node)}, module {reader.module.name}"
+            reader.module.fault = reader.module.fault or f"{place}: {fault.problem}"
+            if len(reader.module.wires) > MAX_ROWS:
+                break
     return reader.module
 
 

@@ -1,4 +1,4 @@
-"""The kind `netlist`: ports, constants, gates and the pins of flip-flops. `record` tells which a row is."""
+"""The kind `netlist`: ports, constants, gates, flip-flops and black boxes. `record` tells which a row is."""
 
 from collections import Counter
 
@@ -8,6 +8,7 @@ from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Kind, choice_field, name_field, record_field
+from sercat.catalog.kinds.logic.bits import BIT_FIELDS, require_bits
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
 from sercat.models.logic.netlist import FLIP_FLOP_ROLES, Netlist
@@ -20,11 +21,14 @@ _NEEDED = {
     "constant": ("net", "function"),
     "flip-flop": ("name", "role", "net"),
     "gate": ("name", "function", "net"),
+    "bit": ("name", "function", "trigger"),
+    "black-box": ("name", "role", "net"),
 }
 _FIELDS = (
     record_field(*_NEEDED),
     *map(name_field, ("name", "cell", "function", "pins", "inputs", "pin", "net")),
-    choice_field("role", *FLIP_FLOP_ROLES),
+    choice_field("role", *FLIP_FLOP_ROLES, "input", "output"),
+    *BIT_FIELDS,
 )
 
 
@@ -42,11 +46,12 @@ def _finish(draft: Draft) -> None:
         raise InputError(f"{draft.file} holds no gate and no port. Check that it is the netlist")
     is_a = draft.require_records(_NEEDED, optional=list(_NEEDED))
     draft.refuse(is_a["constant"] & ~np.isin(draft.text("function"), ["0", "1"]), "function", "{value} must be 0 or 1")
+    require_bits(draft, is_a["bit"])
     netlist = netlist_of(Table(draft.columns, draft.lines.size))
     try:
         undriven = in_order(netlist)[1]
         _require_distinct_names(netlist)
-        if not (netlist.outputs or netlist.data_pins):
+        if not (netlist.outputs or netlist.data_pins or netlist.box_pins):
             raise NetlistError("there is no output and no flip-flop, so no error could be seen. Declare the outputs")
     except NetlistError as error:
         readers = (error.net in inputs.split() for inputs in draft.text("inputs").tolist())

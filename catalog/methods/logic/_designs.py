@@ -12,17 +12,19 @@ from sercat.catalog.kinds.logic.netlist_tables import netlist_of
 from sercat.catalog.kinds.logic.placement_tables import placement_of
 from sercat.catalog.kinds.rows import text_rows
 from sercat.catalog.methods.logic._options import GENERIC_CELLS
+from sercat.catalog.methods.logic._use import Use
 from sercat.models.errors import InputError
 from sercat.models.logic import layout
 from sercat.models.logic.binding import Design, bind, require_own_cells
-from sercat.models.logic.graph import Circuit, circuit_of, marks_reached
-from sercat.models.logic.library import STORING_ROLES, Library
+from sercat.models.logic.graph import Circuit, gate_nodes, marks_reached
+from sercat.models.logic.library import GATE_ROLES, STORING_ROLES, Library
+from sercat.models.logic.netlist import BUS_PIN
 from sercat.models.logic.timing import CLOCK_MARGIN, Timing, critical_path_ps
 
 NO_DIRECT_UPSETS = "Direct upsets of flip-flops are not part of these figures: only transients in the logic are."
 WATCHED = (
-    "Inputs and flip-flop states are uniform and independent. Errors count at the outputs, and at the data, scan and"
-    " enable pins of flip-flops and latches; not at clocks, sets or resets."
+    "Inputs and flip-flop states are uniform and independent, unless they are held or a workload gives them. An error"
+    " is a change in an output, or in what a flip-flop or latch stores at the clock. A false clock edge is none."
 )
 _SAME_DESIGN = "Give the netlist that was placed; a DEF with NETS imports as one"
 
@@ -32,27 +34,35 @@ def device_of(netlist: Dataset) -> str:
     return netlist.record.first_name.removesuffix("-netlist") or netlist.name
 
 
-def circuit_and_warnings(netlist: Dataset, cells: Dataset | None = None) -> tuple[Circuit, list[Finding]]:
-    circuit = circuit_of(netlist_of(netlist.table))
+def circuit_and_warnings(
+    netlist: Dataset, cells: Dataset | None = None, use: Use | None = None, over_cycles: bool = False
+) -> tuple[Circuit, list[Finding]]:
+    circuit, warnings = (use or Use()).circuit(netlist_of(netlist.table), over_cycles)
     if cells and cells.record.first_name != GENERIC_CELLS:
         require_own_cells(circuit.netlist, library_of(cells.table))
-    reached = marks_reached(circuit, circuit.graph.ends.astype(bool).tolist())[circuit.graph.first_gate :]
+    if over_cycles:
+        return circuit, warnings
+    reached = marks_reached(circuit, circuit.graph.ends.astype(bool).tolist())[gate_nodes(circuit.graph)]
     unseen = [gate.name for gate, mark in zip(circuit.gates, reached, strict=True) if not mark]
     warning = Finding(
         Code.UNWATCHED_GATES,
-        f"{counted(len(unseen), 'gate')} of {netlist.name} ({listed(unseen, 3)}) can reach only clocks, sets, resets"
-        " or nothing. Transients there count as harmless, though one in a clock or a reset is not",
+        f"{counted(len(unseen), 'gate')} of {netlist.name} ({listed(unseen, 3)}) can reach only clocks, or nothing."
+        " Transients there count as harmless, though one in a clock is not",
     )
-    return circuit, [warning] if unseen else []
+    return circuit, [*warnings, warning] if unseen else warnings
 
 
 def design_and_warnings(
-    netlist: Dataset, cells: Dataset, placement: Dataset | None = None
+    netlist: Dataset,
+    cells: Dataset,
+    placement: Dataset | None = None,
+    use: Use | None = None,
+    over_cycles: bool = False,
 ) -> tuple[Design, list[Finding]]:
-    (circuit, warnings), library = circuit_and_warnings(netlist), library_of(cells.table)
+    (circuit, warnings), library = circuit_and_warnings(netlist, None, use, over_cycles), library_of(cells.table)
     placed = dict(text_rows(placement.table, "name cell")) if placement else None
     design = bind(circuit, library, by_function=cells.record.first_name == GENERIC_CELLS, placed=placed)
-    design.require_sizes()
+    design.require_sizes(area_will_do=over_cycles)
     if design.assumed and not cells.record.synthetic:
         names = listed(sorted({cell.name for cell in design.assumed}))
         warnings.append(
@@ -61,7 +71,9 @@ def design_and_warnings(
                 f"{cells.name} has no cell for {names}: ASSUMED ones stand in, scaled to its inverter",
             )
         )
-    if untimed := sorted({f"{g.cell.name}/{pin}" for g in design.groups for pin in g.cell.untimed_pins}):
+    if untimed := sorted(
+        {f"{g.cell.name}/{pin}" for g in design.groups for pin in g.cell.untimed_pins if g.cell.role != "clock-gate"}
+    ):
         warnings.append(
             Finding(
                 Code.ASSUMED_DELAYS,
@@ -82,6 +94,10 @@ def _require_same_nets(design: Design, placement: Dataset) -> None:
         for pin, net in zip((gate.pin, *gate.pins), (gate.net, *gate.inputs), strict=False)
     }
     nets |= {(pin.name, pin.pin): pin.net for pin in netlist.flip_flop_pins if pin.cell}
+    bus_of = {net: g.net for g in netlist.gates if g.pin.startswith(BUS_PIN) and not g.cell for net in g.inputs}
+    nets = (
+        {pin: bus_of.get(bus_of.get(net, net), bus_of.get(net, net)) for pin, net in nets.items()} if bus_of else nets
+    )
     net_for: dict[str, str] = {}
     for name, pins, drawn in text_rows(placement.table, "name pins nets"):
         for pin, own in zip(pins.split(), drawn.split(), strict=True):
@@ -118,7 +134,7 @@ def _placement_warnings(design: Design, library: Library, dataset: Dataset) -> l
     is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
     if outside := [name for name, flag in zip(design.instances, is_outside, strict=True) if flag]:
         raise InputError(f"{listed(outside)} of {dataset.name} would lie off the die. Check its DIEAREA and UNITS")
-    working = {name for name, cell in library.cells.items() if cell.role in ("logic", "three-state", *STORING_ROLES)}
+    working = {name for name, cell in library.cells.items() if cell.role in (*GATE_ROLES, *STORING_ROLES)}
     others = [name for name, cell in placed.items() if name not in design.instances and cell in working]
     overlaps = layout.overlapping(outlines)
     unknown = Finding(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, InstanceOf
+from pydantic import AfterValidator, Field, InstanceOf
 
 from sercat.catalog.intake.references import resolve
 from sercat.catalog.kinds.dataset import Dataset
@@ -40,6 +40,13 @@ def _quick_placement(workspace: Workspace, options: Mapping[str, Any]) -> Datase
     return running.run(workspace, "place", {role: options[role] for role in ("netlist", "cells")}).outputs["placement"]
 
 
+def _with_levels(texts: tuple[str, ...]) -> tuple[str, ...]:
+    texts = tuple("".join(text.split()) for text in texts)
+    if not all(text[:-2] and text.endswith(("=0", "=1")) for text in texts):
+        raise ValueError("give NET=0 or NET=1, as rst_n=1")
+    return tuple(sorted(set(texts)))
+
+
 Netlist = Annotated[InstanceOf[Dataset], Input("netlist"), Field(description="The circuit.")]
 Cells = Annotated[
     InstanceOf[Dataset],
@@ -55,6 +62,14 @@ Placement = Annotated[
     InstanceOf[Dataset],
     Input("placement", _quick_placement),
     Field(description="By default a synthetic one, from place."),
+]
+Hold = Annotated[
+    tuple[str, ...],
+    AfterValidator(_with_levels),
+    Field(description="NET=0 or NET=1: an input or a state that stays so, as a reset does. May be repeated."),
+]
+Workload = Annotated[
+    InstanceOf[Dataset] | None, Input("workload"), Field(description="A VCD, whose cycles give the inputs and states.")
 ]
 ClockPs = Annotated[
     float | None, Field(ge=10, le=1e9, description="The clock's period; by default the critical path plus 10%.")

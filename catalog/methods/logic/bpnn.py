@@ -14,9 +14,10 @@ from sercat.catalog.kinds.rows import columns_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.methods.logic._designs import NO_DIRECT_UPSETS, WATCHED, Clock, design_and_warnings, device_of
-from sercat.catalog.methods.logic._options import Cells, ClockPs, Netlist
+from sercat.catalog.methods.logic._options import Cells, ClockPs, Hold, Netlist, Workload
 from sercat.catalog.methods.logic._pulse_tables import pulse_widths_ps
 from sercat.catalog.methods.logic._rankings import gate_columns
+from sercat.catalog.methods.logic._use import Use
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.options import Seed
 from sercat.catalog.runs.results import Estimate, Output, Result
@@ -51,6 +52,7 @@ class Bpnn(Method):
         "A pulse that arrives is captured with its width over the clock's period (Eq. 11): the flip-flop's own window"
         " is left out. Cross sections are expected values, and have no interval for the error of the model.",
     )
+    revisions = ("an error is a change in what a flip-flop stores, and supplies are constants",)
     headline = ("cross_section",)
     scope = NO_DIRECT_UPSETS
     yields = ("counts", "sensitivity")
@@ -72,6 +74,8 @@ class Bpnn(Method):
     predictor: Literal["network", "product", "zero-delay", "simulator"] = Field(
         "network", description="What tells whether a pulse arrives. Only the first needs --network."
     )
+    hold: Hold = ()
+    workload: Workload = None
     seed: Seed = 0
 
     @model_validator(mode="after")
@@ -203,7 +207,7 @@ class Bpnn(Method):
 
         width_at, (design, warnings) = (
             pulse_widths_ps(self.pulse, self.let),
-            design_and_warnings(self.netlist, self.cells),
+            design_and_warnings(self.netlist, self.cells, use=Use(self.hold, self.workload)),
         )
         timing, area_cm2 = timing_of(design), design.gate_area_um2 / UM2_PER_CM2
         clock, injections = (

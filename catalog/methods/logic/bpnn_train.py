@@ -13,9 +13,11 @@ from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.hashing import digest
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.logic.netlist_tables import netlist_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.methods.logic._designs import design_and_warnings, device_of
-from sercat.catalog.methods.logic._options import Cells
+from sercat.catalog.methods.logic._options import Cells, Hold, Workload
+from sercat.catalog.methods.logic._use import Use, matching, named_among, sources_of
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.options import Seed
 from sercat.catalog.runs.results import Estimate, Output, Result
@@ -50,6 +52,7 @@ class BpnnTrain(Method):
         " precision is that simulation's, which is shown beside it as zero-delay.",
         "Precision is on samples spread over the ten classes. In a circuit, most paths are of the lowest.",
     )
+    revisions = ("an error is a change in what a flip-flop stores, and supplies are constants",)
     headline = ("mean_precision",)
     scope = "The mean over the classes of Eq. 10. The product rule and zero-delay simulation use no network."
     yields = ("network",)
@@ -63,6 +66,8 @@ class BpnnTrain(Method):
     hidden: Hidden = Field(15, description="Sigmoid units.")
     compare_hidden: tuple[Hidden, ...] = Field((), max_length=50, description="Another size to score. May be repeated.")
     samples: int = Field(12_000, ge=20, le=10**6, description="Split 60/40.")
+    hold: Hold = ()
+    workload: Workload = None
     seed: Seed = 0
 
     @property
@@ -73,13 +78,23 @@ class BpnnTrain(Method):
         first, *others = map(device_of, self.netlist)
         return f"{first}-network-{digest('names', others)[:6]}" if others else f"{first}-network", set()
 
-    def _labelled(self) -> "Iterator[Labelled]":
+    def _uses(self) -> list[Use]:
+        """Each circuit takes the holds that name a net of its own."""
+        if self.workload and self.netlist[1:]:
+            raise InputError("a --workload is of one design: give one --netlist with it")
+        sources = [sources_of(netlist_of(dataset.table)) if self.hold else {} for dataset in self.netlist]
+        named_among([text[:-2] for text in self.hold], [net for own in sources for net in own], "--hold", "input")
+        return [Use([text for text in self.hold if matching(text[:-2], own)], self.workload) for own in sources]
+
+    def _labelled(self, warnings: list[Finding]) -> "Iterator[Labelled]":
         from sercat.models.bpnn.samples import label
 
         if len({d.record.sha256 for d in self.netlist}) < len(self.netlist):
             raise InputError("--netlist gives one circuit twice, so it would not be unseen when left out: give it once")
-        for number, dataset in enumerate(self.netlist):
-            design, report = design_and_warnings(dataset, self.cells)[0], progress.part(number, len(self.netlist) + 1)
+        for number, (dataset, use) in enumerate(zip(self.netlist, self._uses(), strict=True)):
+            design, own = design_and_warnings(dataset, self.cells, use=use)
+            warnings += [warning for warning in own if warning.code == Code.MODE_NOT_HELD]
+            report = progress.part(number, len(self.netlist) + 1)
             yield label(design.circuit, timing_of(design), self.samples / len(self.netlist), self.seed, report)
 
     def _on_unseen(self, unseen: "list[Unseen]") -> Iterator[Estimate]:
@@ -153,7 +168,8 @@ class BpnnTrain(Method):
         )
         from sercat.models.bpnn import judging, predictors, samples
 
-        circuits, rng = list(self._labelled()), stream(self.seed, 3)
+        of_circuits: list[Finding] = []
+        circuits, rng = list(self._labelled(of_circuits)), stream(self.seed, 3)
         spread = samples.spread_over_classes(circuits, self.samples, rng)
         training, held_out = samples.split(spread, _TRAINING_SHARE, rng)
         if not (training.label.size and held_out.label.size):
@@ -173,7 +189,7 @@ class BpnnTrain(Method):
                 replace(mean_precision(kind, HELD_OUT, score, Subject(), hidden=size), quantity="sweep_precision")
             )
         warnings, network = (
-            list(self._warnings(scores, unseen, np.bincount(spread.label, minlength=10))),
+            [*of_circuits, *self._warnings(scores, unseen, np.bincount(spread.label, minlength=10))],
             fitted[self.design].network,
         )
         assert network

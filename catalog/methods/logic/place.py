@@ -2,6 +2,8 @@
 
 from pydantic import Field
 
+from sercat.catalog.common.findings import Code
+from sercat.catalog.common.garbage import without_collection
 from sercat.catalog.kinds.logic import placement_tables
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.methods.logic._designs import design_and_warnings, device_of
@@ -29,8 +31,10 @@ class Place(Method):
     def name_stem(self) -> tuple[str, set[str]]:
         return f"{device_of(self.netlist)}-placed-in-{self.cells.record.first_name}", set()
 
+    @without_collection()
     def compute(self) -> Result:
         design, warnings = design_and_warnings(self.netlist, self.cells)
+        warnings = [warning for warning in warnings if warning.code != Code.MODE_NOT_HELD]
         placement = placer.place(design, self.utilisation, self.seed)
         table = placement_tables.table_of(placement, [cell.name for cell in design.instances.values()], {})
         length_um = placer.wire_length_um(design, *outlines_of(design, placement).centre_um.T)

@@ -9,6 +9,7 @@ from pydantic import Field, InstanceOf, model_validator
 
 from sercat.catalog.common import progress
 from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.garbage import without_collection
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.measured.spectra import energy_spectrum, particle_of
@@ -22,8 +23,9 @@ from sercat.catalog.methods.logic._designs import (
     device_of,
     placement_for,
 )
-from sercat.catalog.methods.logic._options import Cells, ClockPs, Netlist, Placement
+from sercat.catalog.methods.logic._options import Cells, ClockPs, Hold, Netlist, Placement, Workload
 from sercat.catalog.methods.logic._rankings import gate_columns, ratio
+from sercat.catalog.methods.logic._use import Use
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.options import Confidence, Seed
 from sercat.catalog.runs.rates import in_environment, rate_estimate
@@ -31,6 +33,7 @@ from sercat.catalog.runs.results import Estimate, Output, Result
 from sercat.models.errors import InputError
 from sercat.models.logic import layout
 from sercat.models.logic.binding import Design
+from sercat.models.logic.graph import gate_nodes
 from sercat.models.logic.timing import timing_of
 from sercat.models.statistics.sampling import share_interval
 from sercat.models.units import SECONDS_PER_DAY, UM2_PER_CM2
@@ -59,6 +62,7 @@ class SetMonteCarlo(Method):
         " each gate's function in time, where the paper adds their widths.",
         "A pulse is latched if it overlaps the time from setup to hold. The interval holds only the error of sampling.",
     )
+    revisions = ("an error is a change in what a flip-flop stores, and supplies are constants",)
     headline = ("error_probability", "device_rate")
     scope = NO_DIRECT_UPSETS
     yields = ("sensitivity",)
@@ -87,6 +91,8 @@ class SetMonteCarlo(Method):
         None, gt=0, le=1, description="That a particle of the spectrum which crosses the die makes a strike."
     )
     min_energy_MeV: float = Field(10.0, ge=0, description="That probability is for the particles above this.")
+    hold: Hold = ()
+    workload: Workload = None
     seed: Seed = 0
     confidence: Confidence = 0.95
 
@@ -183,7 +189,7 @@ class SetMonteCarlo(Method):
     def _table(self, tally: "Tally", design: Design, placement: layout.Placement) -> Table:
         from sercat.models.logic.paliaroutis import census, tile_centres_um
 
-        found, gates = census(design, placement), slice(design.circuit.graph.first_gate, None)
+        found, gates = census(design, placement), gate_nodes(design.circuit.graph)
         struck, errors = tally.node_strikes[gates], tally.node_errors[gates]
         by_gate: dict[str, Column] = {
             "trials": struck,
@@ -231,13 +237,14 @@ class SetMonteCarlo(Method):
                 f"no gate of {self.netlist.name} caused {_ERRORS_TO_RANK} errors, too few to rank: raise --strikes",
             )
 
+    @without_collection()
     def compute(self) -> Result:
         from sercat.models.logic import paliaroutis  # here, so that --help loads no compiler
         from sercat.models.logic.transients import NEIGHBOURS, Conditions
 
         if self.spectrum:
             self._strikes_per_cm2_day(self.spectrum)  # a wrong spectrum is refused before the work
-        design, warnings = design_and_warnings(self.netlist, self.cells, self.placement)
+        design, warnings = design_and_warnings(self.netlist, self.cells, self.placement, Use(self.hold, self.workload))
         timing, placement = timing_of(design), placement_for(design, self.placement)
         clock = Clock.of(design, timing, self.clock_ps)
         widths_ps = np.full(2, self.pulse_ps) if self.pulse_ps else paliaroutis.pulse_widths_ps(self.temperature_C)

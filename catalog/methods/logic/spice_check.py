@@ -17,8 +17,9 @@ from sercat.catalog.kinds.rows import columns_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
 from sercat.catalog.methods.logic._designs import circuit_and_warnings, device_of
-from sercat.catalog.methods.logic._options import OwnCells
+from sercat.catalog.methods.logic._options import Hold, OwnCells, Workload
 from sercat.catalog.methods.logic._spice_results import models_of, of_comparison
+from sercat.catalog.methods.logic._use import Use
 from sercat.catalog.runs.method import Input, Method, option_name
 from sercat.catalog.runs.options import Confidence, Seed
 from sercat.catalog.runs.results import Estimate, Output, Result
@@ -48,12 +49,14 @@ class SpiceCheck(Method):
 
     title = "Check against SPICE"
     assumptions = (
-        "Each gate is static CMOS built for its function, whatever cell it is mapped to, and wires are capacitances.",
+        "Each gate is static CMOS built for its function, whatever cell it is mapped to, and wires are capacitances."
+        " A flip-flop's enable or reset is such a gate before a plain one.",
         "A strike is a double-exponential current at a gate's output, which does not depend on the node's voltage.",
         "The gate-level simulator's delays, pulse widths and latching window are measured on single gates and on one"
         " flip-flop with the same transistors, and never on the circuit.",
         "On a circuit, strikes are aimed so that many latch. The share that does is no error rate.",
     )
+    revisions = ("an error is a change in what a flip-flop stores, and supplies are constants",)
     headline = ("agreement", "mean_precision", "critical_charge")
     scope = "These are simulations, and no measurement."
     yields = ("spice",)
@@ -81,6 +84,8 @@ class SpiceCheck(Method):
     rise_ps: float = Field(5.0, ge=0.1, le=1000, description="Time constant of a strike's current.")
     fall_ps: float = Field(50.0, ge=1, le=5000, description="The other.")
     label_gates: int = Field(10, ge=1, le=10**4, description="Struck in 64 vectors each, for --network.")
+    hold: Hold = ()
+    workload: Workload = None
     seed: Seed = 0
     confidence: Confidence = 0.95
 
@@ -190,7 +195,8 @@ class SpiceCheck(Method):
     def _circuit(self, netlist: Dataset) -> Result:
         from sercat.models.spice import checking  # here, so that --help loads no compiler
 
-        circuit, bench = circuit_and_warnings(netlist, self.cells)[0], self._bench(self.temperature_C[0])
+        circuit, warnings = circuit_and_warnings(netlist, self.cells, Use(self.hold, self.workload))
+        circuit, bench = circuit.with_inner_gates_built(), self._bench(self.temperature_C[0])
         for gate in (gate for gate in circuit.gates if len(gate.inputs) > MOST_TABLE_INPUTS):
             raise InputError(f"{gate.name} has over {MOST_TABLE_INPUTS} inputs, too many to characterise: split it")
         library = characterising.measured_library(
@@ -203,6 +209,7 @@ class SpiceCheck(Method):
         )
         subject = Subject(device_of(netlist), vdd_V=self.vdd_V, temperature_C=bench.temperature_C)
         result = of_comparison(circuit, bench, found, subject, self.confidence)
+        result.warnings += [warning for warning in warnings if warning.code != Code.UNWATCHED_GATES]
         if self.network:
             result.estimates += self._network_scores(self.network, design, timing, subject, result)
         return result

@@ -50,7 +50,7 @@ def import_(
         typer.Argument(
             metavar="KIND",
             help="spectrum, counts, fits, observations, structure, reactions, response, strikes, circuit, netlist,"
-            " cells, placement, network or transistors.",
+            " cells, placement, workload, network or transistors.",
         ),
     ],
     files: Annotated[
@@ -76,6 +76,10 @@ def import_(
     date_order: root.DateOrder = None,
     cells: Annotated[str | None, typer.Option(metavar="REF", help="The cells that a netlist is mapped to.")] = None,
     top: Annotated[str | None, typer.Option(metavar="NAME", help="The top module, if there are several.")] = None,
+    black_box: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A cell, module, instance or gate to leave unassessed. May be repeated."),
+    ] = None,
     layers: Annotated[
         str | None,
         typer.Option(metavar="MAP", help="Of a GDS file: nangate45, sg13g2, sky130, or active=1,poly=9,well=3,..."),
@@ -91,7 +95,7 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Store a file as a dataset version."""
-    options = root.reading_options(context) | {"cells": cells, "top": top, "layers": layers}
+    options = root.reading_options(context) | {"cells": cells, "top": top, "layers": layers, "black_box": black_box}
     answer(
         context,
         open_catalog(context).import_(kind, files, name, dry_run=dry_run, new_version=new_version, **options),
