@@ -27,6 +27,7 @@ from sercat.models import units
 from sercat.models.errors import InputError
 
 _QUANTITIES = ("rate", "device_rate", "events", "device_events")
+_STATED_SOURCE = "ASSUMED: {}, as stated by the user"
 _MOST_COSMIC_PER_CM2_S = 6.0  # protons above 10 MeV: cosmic rays give under 5
 
 
@@ -132,12 +133,18 @@ def _stated(workspace: Workspace, text: str, option: str) -> Dataset:
         kind=RATES.name,
         sha256=table.sha256(RATES.name),
         rows=1,
-        source=f"ASSUMED: {rate}, as stated by the user",
+        source=_STATED_SOURCE.format(rate),
         origin="published",
         caveat_codes={caveat: Code.NO_INTERVAL.value},
     )
     known = [version for version in workspace.versions(name) if version.uid == record.identity()]
     return workspace.load(known[0]) if known else workspace.add_version(Dataset(record, table))
+
+
+def as_stated(source: str | None) -> str | None:
+    """The words that give a dataset with this source again, if it is a stated rate."""
+    found = re.fullmatch(_STATED_SOURCE.format("(.+)"), source or "")
+    return found[1] if found else None
 
 
 def _of_estimate(workspace: Workspace, run: str, number: int | None) -> Dataset:

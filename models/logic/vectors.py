@@ -75,7 +75,14 @@ def ones_in(word: int) -> int:
 def evaluate_words(graph: Graph, node: int, values: Words, term: Words) -> None:
     """Set a gate's row from those of its inputs. `term` is a row to work in."""
     first, inputs = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node]
-    result, invert = values[node], -np.int64(graph.inverted[node])
+    result, invert, cube = values[node], -np.int64(graph.inverted[node]), graph.cube_start[node]
+    if inputs <= 2 and graph.cube_start[node + 1] == cube + 1 and graph.cube_care[cube] == (1 << inputs) - 1:
+        # Most gates are an AND of one or two inputs, with some inversions: that takes one pass.
+        one, other = values[graph.fanin[first]], values[graph.fanin[first + inputs - 1]]
+        negate_one, negate_other = (graph.cube_want[cube] & 1) - 1, (graph.cube_want[cube] >> inputs - 1 & 1) - 1
+        for word in range(term.size):
+            result[word] = (one[word] ^ negate_one) & (other[word] ^ negate_other) ^ invert
+        return
     for word in range(term.size):
         result[word] = 0
     for pin in range(inputs if graph.parity[node] else 0):

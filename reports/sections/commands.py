@@ -12,6 +12,7 @@ from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.settings import Settings
 from sercat.catalog.review.evidence import Evidence, LinkedRun
 from sercat.catalog.runs.method import option_name
+from sercat.catalog.runs.stored_rates import as_stated
 
 
 def _option_words(name: str, value: object) -> list[str]:
@@ -38,7 +39,8 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
     method, words = evidence.methods[run.method], ["sercat", "run", run.method]
     for link in run.inputs:
         if link.role != method.linked_role:
-            words += [option_name(link.role), evidence.versions[link.uid].ref]
+            version = evidence.versions[link.uid]
+            words += [option_name(link.role), as_stated(version.source) or version.ref]
     for name, value in run.parameters.items():
         spec = method.model_fields.get(name)
         if value is None:

@@ -1,6 +1,7 @@
 """`flip-flop-derating`, workloads and `chip-rate`."""
 
 import csv
+import html
 
 import numpy as np
 import pytest
@@ -126,7 +127,8 @@ def test_the_parts_add_up_and_the_shortest_list_meets_the_limit(catalog, tmp_pat
     assert len(listed) == found["cells_to_harden"] and left <= 0.003 * FIT_PER_DAY < left + listed[0]
     assert answer["verdicts"][0]["status"] == "fail"
     catalog.report("run", answer["run"], output=tmp_path / "chip.html")
-    assert "The shortest list for 0.003 FIT" in (tmp_path / "chip.html").read_text()
+    page = html.unescape((tmp_path / "chip.html").read_text())
+    assert "The shortest list for 0.003 FIT" in page and "--flip-flop-rate '500 FIT/Mbit'" in page
     assert catalog.verify()["ok"]
 
 
