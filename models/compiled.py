@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import IndexDataCacheFile
+from numba.extending import intrinsic, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -78,3 +79,21 @@ def kernel(function: F) -> F:
 def inner_kernel(function: F) -> F:
     """A kernel that makes no array. It is inlined, and counts no references, which can take most of a loop's time."""
     return _compiled(function, forceinline=True, _nrt=False)
+
+
+def lowest_bit(word: int) -> int:
+    """The place of the lowest bit that is set. In a kernel it is one instruction."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@intrinsic
+def _trailing_zeros(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return word(word), emit
+
+
+@overload(lowest_bit)
+def _compiled_lowest_bit(word):  # type: ignore[no-untyped-def]
+    return lambda word: _trailing_zeros(word)

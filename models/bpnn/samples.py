@@ -53,7 +53,7 @@ def _count(
                 counts.arrivals[node] += 1
                 has_arrived = True
         counts.totals[0] += has_arrived
-        counts.totals[1] += reached
+        counts.totals[1] += waves.visits[0]
         clear(waves, reached)
     return NO_ROOM
 

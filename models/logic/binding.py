@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sercat.models.arrays import Indices
+from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import InputError
 from sercat.models.logic.generic import generic_cell, generic_flip_flop, process_like
 from sercat.models.logic.graph import Circuit
@@ -43,6 +43,12 @@ class Design:
         for node, gate in enumerate(self.circuit.gates, self.circuit.graph.first_gate):
             found.setdefault(gate.name, gates[node])
         return found | self.flip_flops
+
+    @cached_property
+    def sizes_um(self) -> Floats:
+        """The width and height of each instance."""
+        self.require_sizes()
+        return np.array([cell.size_um for cell in self.instances.values()])
 
     @property
     def gate_area_um2(self) -> float:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel
+from sercat.models.compiled import inner_kernel, lowest_bit
 from sercat.models.logic.graph import Graph, Words
-from sercat.models.logic.vectors import ones_in
 
 
 class Frontier(NamedTuple):
@@ -35,19 +34,14 @@ def push_fanout(frontier: Frontier, graph: Graph, node: int) -> None:
 
 
 @inner_kernel
-def _lowest_bit(word: int) -> int:
-    return ones_in(~word & word - 1)
-
-
-@inner_kernel
 def pop(frontier: Frontier, last: int) -> int:
     """The lowest node. None lies below `last`."""
     group = last >> 12
     while frontier.words[group] == 0:
         group += 1
-    word = group << 6 | _lowest_bit(frontier.words[group])
+    word = group << 6 | lowest_bit(frontier.words[group])
     bits = frontier.nodes[word]
     frontier.nodes[word] = bits & bits - 1
     frontier.words[group] &= ~(int(bits & bits - 1 == 0) << (word & 63))
     frontier.size[0] -= 1
-    return word << 6 | _lowest_bit(bits)
+    return word << 6 | lowest_bit(bits)

@@ -14,7 +14,7 @@ from sercat.models.logic.graph import Words, starts_of
 from sercat.models.logic.library import INTERNAL
 from sercat.models.logic.orientations import ORIENTATIONS
 
-_BIN_UM, _MOST_BINS_A_SIDE = 1.5, 2000
+_BIN_UM, _MOST_BINS_A_SIDE = 0.5, 2000
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,12 @@ class Outlines(NamedTuple):
 
 
 def outlines_of(design: Design, placement: Placement) -> Outlines:
-    design.require_sizes()
     row_of = {name: row for row, name in enumerate(placement.names)}
     rows = [row_of[name] for name in design.instances]
-    turn = np.array([ORIENTATIONS[placement.orientations[row]] for row in rows], float).reshape(-1, 2, 2)
-    half_um = np.einsum("nij,nj->ni", np.abs(turn), np.array([c.size_um for c in design.instances.values()]) / 2)
+    way_of = {name: way for way, name in enumerate(ORIENTATIONS)}
+    turns = np.array(list(ORIENTATIONS.values()), float).reshape(-1, 2, 2)
+    turn = turns[[way_of[placement.orientations[row]] for row in rows]]
+    half_um = np.einsum("nij,nj->ni", np.abs(turn), design.sizes_um / 2)
     return Outlines(np.column_stack([placement.x_um[rows], placement.y_um[rows]]) + half_um, half_um, turn)
 
 

@@ -64,8 +64,7 @@ def wire_length_um(design: Design, x_um: Floats, y_um: Floats) -> float:
 
 def place(design: Design, utilisation: float = 0.7, seed: int = 0) -> Placement:
     """Rows on a square die, every other one upside down so that they share their supplies."""
-    design.require_sizes()
-    width, height = np.array([cell.size_um for cell in design.instances.values()]).T
+    width, height = design.sizes_um.T
     row_um, pins = float(height.max()), _pins(design)
     rows = max(round(math.sqrt(width.sum() / utilisation / row_um)), 1)
     x, y = stream(seed).random((2, width.size))

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices, Mask
-from sercat.models.compiled import inner_kernel
+from sercat.models.compiled import inner_kernel, lowest_bit
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import ones_in, output_in, value_in
+from sercat.models.logic.vectors import output_in, value_in
 
 NO_ROOM = -1
 
 
 class Waves(NamedTuple):
-    """What one strike does to each node. All is zero again after `clear`."""
+    """What one strike does to each node. `clear` undoes it."""
 
     frontier: Frontier
     struck_ps: Floats  # the width of the node's own pulse
@@ -32,15 +32,17 @@ class Waves(NamedTuple):
     first: Indices
     edges: Indices
     times_ps: Floats
-    reached: Indices  # the nodes that were visited
+    reached: Indices  # the nodes that it may have changed
     cursor: Indices
+    visits: Indices  # one number: the gates that the last strike looked at, a measure of its work
 
 
 def empty_waves(graph: Graph, room: int) -> Waves:
     nodes = graph.ends.size
     first, count, reached = np.zeros((3, nodes), np.intp)
     flags = np.zeros(nodes), np.zeros(nodes, np.bool_), np.zeros(nodes, np.int64)
-    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, np.zeros(MOST_INPUTS, np.intp))
+    cursor, visits = np.zeros(MOST_INPUTS, np.intp), np.zeros(1, np.intp)
+    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits)
 
 
 @inner_kernel
@@ -108,29 +110,34 @@ def _add_own_pulse(waves: Waves, node: int, start: int, end: int) -> int:
 @inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = node = 0
+    reached = used = node = visits = 0
     while waves.frontier.size[0]:
-        node = waves.reached[reached] = pop(waves.frontier, node)
-        reached += 1
-        first, state, flips, moving, arriving, origins = graph.fanin_start[node], 0, 0, 0, 0, 0
-        for pin in range(graph.fanin_start[node + 1] - first):
+        node, visits = pop(waves.frontier, node), visits + 1
+        first, state, flips, moving = graph.fanin_start[node], 0, 0, 0
+        inputs = graph.fanin_start[node + 1] - first
+        for pin in range(inputs):
             source = graph.fanin[first + pin]
             state |= value_in(values, source, vector) << pin
             flips |= int(waves.flipped[source]) << pin
             moving |= int(waves.edges[source] > 0) << pin
+        value = output_in(graph, node, state)
+        is_masked = (moving & moving - 1 == 0) & (moving == flips) & (output_in(graph, node, state ^ flips) == value)
+        if is_masked & (waves.struck_ps[node] == 0):  # as half of all are
+            continue
+        waves.reached[reached] = node
+        reached += 1
+        arriving = origins = 0
+        for pin in range(inputs):
+            source = graph.fanin[first + pin]
             arriving += waves.edges[source]
             origins |= waves.origins[source]
         start = end = used + 2  # room for a pulse of its own
         if start + arriving >= waves.times_ps.size:
             return NO_ROOM
-        value = output_in(graph, node, state)
-        is_masked = moving & moving - 1 == 0 and moving == flips and output_in(graph, node, state ^ flips) == value
-        if is_masked and waves.struck_ps[node] == 0:  # half of all gates that are reached: nothing to write
-            continue
         if moving & moving - 1:
             end = _respond(graph, timing, waves, node, state, value, start)
         elif output_in(graph, node, state ^ moving) != value:
-            edge = first + ones_in(moving - 1)
+            edge = first + lowest_bit(moving)
             end = _pass_on(timing, waves, edge, graph.fanin[edge], value, start)
         waves.origins[node] |= origins if end > start else 0
         if waves.struck_ps[node] > 0:
@@ -140,6 +147,7 @@ def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: W
         used = end if end > start else used
         if end > start or waves.flipped[node]:
             push_fanout(waves.frontier, graph, node)
+    waves.visits[0] = visits
     return reached
 
 

@@ -129,7 +129,8 @@ def _placement_warnings(design: Design, library: Library, dataset: Dataset) -> l
                 f"{name} is a {placed[name]} in {dataset.name}, but a {cell.name} by the netlist and the cells."
                 f" {_SAME_DESIGN}; and give its own --cells"
             )
-    _require_same_nets(design, dataset)
+    if "nets" in dataset.table.columns:
+        _require_same_nets(design, dataset)
     outlines, die_um = layout.outlines_of(design, placement), np.reshape(placement.die_um, (2, 2))
     is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
     if outside := [name for name, flag in zip(design.instances, is_outside, strict=True) if flag]:
