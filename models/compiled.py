@@ -97,3 +97,9 @@ def _trailing_zeros(_: Any, word: Any) -> Any:
 @overload(lowest_bit)
 def _compiled_lowest_bit(word):  # type: ignore[no-untyped-def]
     return lambda word: _trailing_zeros(word)
+
+
+@inner_kernel
+def unsigned(index: int) -> int:
+    """An index of which the compiler knows that it does not count from the end, which spares a test at each use."""
+    return index & 0x7FFF_FFFF_FFFF_FFFF

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel, lowest_bit
+from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
 from sercat.models.logic.graph import Graph, Words
 
 
@@ -29,19 +29,19 @@ def push(frontier: Frontier, node: int) -> None:
 
 @inner_kernel
 def push_fanout(frontier: Frontier, graph: Graph, node: int) -> None:
-    for link in range(graph.fanout_start[node], graph.fanout_start[node + 1]):
-        push(frontier, graph.fanout[link])
+    for link in range(graph.fanout_start[node], graph.fanout_start[unsigned(node + 1)]):
+        push(frontier, unsigned(graph.fanout[unsigned(link)]))
 
 
 @inner_kernel
 def pop(frontier: Frontier, last: int) -> int:
     """The lowest node. None lies below `last`."""
-    group = last >> 12
-    while frontier.words[group] == 0:
+    group = unsigned(last) >> 12
+    while frontier.words[unsigned(group)] == 0:
         group += 1
-    word = group << 6 | lowest_bit(frontier.words[group])
+    word = unsigned(group << 6 | lowest_bit(frontier.words[unsigned(group)]))
     bits = frontier.nodes[word]
     frontier.nodes[word] = bits & bits - 1
-    frontier.words[group] &= ~(int(bits & bits - 1 == 0) << (word & 63))
+    frontier.words[word >> 6] &= ~(int(bits & bits - 1 == 0) << (word & 63))
     frontier.size[0] -= 1
     return word << 6 | lowest_bit(bits)

@@ -10,9 +10,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sercat.models.arrays import Floats, Indices, Mask
-from sercat.models.compiled import inner_kernel, lowest_bit
+from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
@@ -20,6 +21,7 @@ from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import output_in, value_in
 
 NO_ROOM = -1
+_USUAL_INPUTS = 4
 
 
 class Waves(NamedTuple):
@@ -35,6 +37,13 @@ class Waves(NamedTuple):
     reached: Indices  # the nodes that it may have changed
     cursor: Indices
     visits: Indices  # one number: the gates that the last strike looked at, a measure of its work
+    usual_inputs: NDArray[np.uint32]  # each gate's first few, filled up with the constant 0
+
+
+def _usual_inputs(graph: Graph) -> NDArray[np.uint32]:
+    edges = graph.fanin_start[:-1, None] + np.arange(_USUAL_INPUTS)
+    edges[edges >= graph.fanin_start[1:, None]] = graph.fanin.size
+    return np.append(graph.fanin, 0).astype(np.uint32)[edges]
 
 
 def empty_waves(graph: Graph, room: int) -> Waves:
@@ -42,7 +51,7 @@ def empty_waves(graph: Graph, room: int) -> Waves:
     first, count, reached = np.zeros((3, nodes), np.intp)
     flags = np.zeros(nodes), np.zeros(nodes, np.bool_), np.zeros(nodes, np.int64)
     cursor, visits = np.zeros(MOST_INPUTS, np.intp), np.zeros(1, np.intp)
-    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits)
+    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits, _usual_inputs(graph))
 
 
 @inner_kernel
@@ -63,8 +72,14 @@ def _send(times_ps: Floats, start: int, end: int, now_ps: float, delay_ps: float
 @inner_kernel
 def _pass_on(timing: Timing, waves: Waves, edge: int, source: int, value: int, start: int) -> int:
     """As `_respond`, for the usual case: one input moves, and the output follows it."""
-    end = start
-    for place in range(waves.first[source], waves.first[source] + waves.edges[source]):
+    end, first = start, waves.first[source]
+    if waves.edges[source] == 2:  # one pulse
+        leaves_ps = waves.times_ps[unsigned(first)] + timing.delay_ps[edge, unsigned(1 - value)]
+        ends_ps = waves.times_ps[unsigned(first + 1)]
+        waves.times_ps[unsigned(start)] = leaves_ps
+        waves.times_ps[unsigned(start + 1)] = ends_ps + min(timing.delay_ps[edge, unsigned(value)], ends_ps - leaves_ps)
+        return start + 2 if ends_ps > leaves_ps else start
+    for place in range(first, first + waves.edges[source]):
         value ^= 1
         end = _send(waves.times_ps, start, end, waves.times_ps[place], timing.delay_ps[edge, value])
     return end
@@ -107,45 +122,69 @@ def _add_own_pulse(waves: Waves, node: int, start: int, end: int) -> int:
     return start - 1
 
 
+class _Inputs(NamedTuple):
+    """A gate's, with a bit for each pin."""
+
+    state: int  # fault-free
+    flipped: int
+    moving: int
+
+
+@inner_kernel
+def _inputs_of(graph: Graph, values: Words, vector: int, waves: Waves, node: int) -> _Inputs:
+    state = flipped = moving = 0
+    first, word = graph.fanin_start[node], unsigned(vector >> 6)
+    for pin in range(_USUAL_INPUTS):  # a loop of fixed length has no branch to mispredict
+        source = waves.usual_inputs[node, pin]
+        state |= (values[source, word] >> (vector & 63) & 1) << pin
+        flipped |= int(waves.flipped[source]) << pin
+        moving |= int(waves.edges[source] > 0) << pin
+    for pin in range(_USUAL_INPUTS, graph.fanin_start[unsigned(node + 1)] - first):
+        source = graph.fanin[first + pin]
+        state |= value_in(values, source, vector) << pin
+        flipped |= int(waves.flipped[source]) << pin
+        moving |= int(waves.edges[source] > 0) << pin
+    return _Inputs(state, flipped, moving)
+
+
 @inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = node = visits = 0
+    reached = used = last = visits = 0
     while waves.frontier.size[0]:
-        node, visits = pop(waves.frontier, node), visits + 1
-        first, state, flips, moving = graph.fanin_start[node], 0, 0, 0
-        inputs = graph.fanin_start[node + 1] - first
-        for pin in range(inputs):
-            source = graph.fanin[first + pin]
-            state |= value_in(values, source, vector) << pin
-            flips |= int(waves.flipped[source]) << pin
-            moving |= int(waves.edges[source] > 0) << pin
-        value = output_in(graph, node, state)
-        is_masked = (moving & moving - 1 == 0) & (moving == flips) & (output_in(graph, node, state ^ flips) == value)
-        if is_masked & (waves.struck_ps[node] == 0):  # as half of all are
+        last, visits = pop(waves.frontier, last), visits + 1
+        node = unsigned(last)
+        state, flips, moving = _inputs_of(graph, values, vector, waves, node)
+        value, is_struck, several_move = output_in(graph, node, state), waves.struck_ps[node] > 0, moving & moving - 1 != 0
+        is_flipped = is_struck | (output_in(graph, node, state ^ flips) != value)
+        follows = output_in(graph, node, state ^ moving) != value
+        if not (is_flipped | follows | several_move):  # as half of all gates are masked
             continue
-        waves.reached[reached] = node
+        waves.reached[unsigned(reached)] = node
         reached += 1
-        arriving = origins = 0
-        for pin in range(inputs):
-            source = graph.fanin[first + pin]
-            arriving += waves.edges[source]
-            origins |= waves.origins[source]
+        first, origins = graph.fanin_start[node], 0
         start = end = used + 2  # room for a pulse of its own
-        if start + arriving >= waves.times_ps.size:
-            return NO_ROOM
-        if moving & moving - 1:
-            end = _respond(graph, timing, waves, node, state, value, start)
-        elif output_in(graph, node, state ^ moving) != value:
-            edge = first + lowest_bit(moving)
-            end = _pass_on(timing, waves, edge, graph.fanin[edge], value, start)
+        if several_move:
+            arriving = 0
+            for edge in range(first, graph.fanin_start[last + 1]):
+                arriving += waves.edges[graph.fanin[edge]]
+                origins |= waves.origins[graph.fanin[edge]]
+            if start + arriving >= waves.times_ps.size:
+                return NO_ROOM
+            end = _respond(graph, timing, waves, last, state, value, start)
+        else:
+            edge = unsigned(first + lowest_bit(moving)) if moving else unsigned(first)
+            source = unsigned(graph.fanin[edge])
+            if start + waves.edges[source] >= waves.times_ps.size:
+                return NO_ROOM
+            if follows:
+                end, origins = _pass_on(timing, waves, edge, source, value, start), waves.origins[source]
         waves.origins[node] |= origins if end > start else 0
-        if waves.struck_ps[node] > 0:
+        if is_struck:
             start = _add_own_pulse(waves, node, start, end)
-        waves.flipped[node] = waves.struck_ps[node] > 0 or output_in(graph, node, state ^ flips) != value
-        waves.first[node], waves.edges[node] = start, end - start
+        waves.flipped[node], waves.first[node], waves.edges[node] = is_flipped, start, end - start
         used = end if end > start else used
-        if end > start or waves.flipped[node]:
+        if end > start or is_flipped:
             push_fanout(waves.frontier, graph, node)
     waves.visits[0] = visits
     return reached
@@ -165,5 +204,5 @@ def is_latched(timing: Timing, waves: Waves, node: int, value: int, strike_ps: f
 @inner_kernel
 def clear(waves: Waves, reached: int) -> None:
     for place in range(reached):
-        node = waves.reached[place]
+        node = unsigned(waves.reached[place])
         waves.struck_ps[node], waves.flipped[node], waves.origins[node], waves.edges[node] = 0.0, False, 0, 0
