@@ -3,12 +3,14 @@
 import contextlib
 import io
 import os
+import subprocess
+import sys
 import time
 from pathlib import Path
 
 import numpy as np
 from main_job import new_catalog
-from measuring import call, command, from_tests, row
+from measuring import call, command, from_tests, release, row
 
 import sercat
 from sercat.catalog.formats.reading import ReadOptions
@@ -84,28 +86,38 @@ def masking() -> None:
     )
 
 
+def million_strikes_s(name: str) -> float:
+    """The least of five runs, since the cores are shared. It holds the binding of cells and the table of gates."""
+    script = (
+        "import sercat, sys; catalog = sercat.Catalog(); catalog.run('set-monte-carlo', netlist='alu-8', strikes=64)\n"
+        "runs = [catalog.run('set-monte-carlo', netlist=sys.argv[1], seed=seed)['run'] for seed in range(5)]\n"
+        "print(min(row['duration_s'] for row in catalog.sql('SELECT * FROM runs') if row['run'] in runs))"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", script, bench(name)], stderr=subprocess.DEVNULL))
+
+
+def strikes() -> None:
+    own_s, released_s = {}, {}
+    for name in ("s1423", "s35932", "b18_opt"):
+        own_s[name] = million_strikes_s(name)
+        with release():
+            released_s[name] = million_strikes_s(name)
+    row(
+        "A million strikes on s1423, s35932 and b18_opt, of 657, 16,065 and 69,913 gates: the run alone",
+        "; ".join(f"{seconds:.2g} s" for seconds in own_s.values()),
+        "s35932 in half the release's time; b18_opt in 4 times s1423's",
+        "Release 0.1.0: " + "; ".join(f"{seconds:.2g} s" for seconds in released_s.values()),
+    )
+
+
 def run() -> None:
     if not SAMPLES.is_dir():
         row("Logic", f"Skipped: the benchmark circuits are not in {SAMPLES}", "", "")
         return
-    command("run", "set-monte-carlo", "--netlist", "alu-8", repeats=1)  # compiles
-    strikes_s = {}
-    for name in ("s1423", "s9234", "s35932", "b17", "b18_opt"):
-        circuit, is_headline = circuit_named(name), name == "s35932"
-        stored = command("import", "netlist", str(bench(name)), before=new_catalog)
-        whole = command("run", "set-monte-carlo", "--netlist", str(bench(name)), repeats=1, before=new_catalog)
-        strikes_s[name] = compute_s("set-monte-carlo")
-        row(
-            f"{name}, {len(circuit.gates):,} gates: import; a million strikes; the command, with import and placing",
-            f"{stored}; {strikes_s[name]:.2g} s; {whole}",
-            "Strikes 5 s, command 15 s" if is_headline else ("Import 5 s, 1 GB" if name == "b18_opt" else ""),
-            f"Plain event-driven Python: {plain_strike_us(circuit):,.0f} s a million" if is_headline else "",
-        )
-    ratios = "; ".join(f"{strikes_s[name] / strikes_s['s1423']:.2g}" for name in ("s35932", "b18_opt"))
-    row(
-        "A million strikes on s35932 and on b18_opt, over s1423",
-        ratios,
-        "1.1; 4",
-        "Release 0.1.0, as recorded: 2.2; 8.2",
-    )
+    strikes()
+    whole = command("run", "set-monte-carlo", "--netlist", str(bench("s35932")), repeats=1, before=new_catalog)
+    plain = f"Plain event-driven Python: {plain_strike_us(circuit_named('s35932')):,.0f} s a million"
+    row("The whole command on s35932, with import and placing", whole, "15 s", plain)
+    stored = command("import", "netlist", str(bench("b18_opt")), before=new_catalog)
+    row("Import of b18_opt", stored, "5 s, 1 GB", "")
     masking()

@@ -5,12 +5,15 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
+RELEASE = "d4401a3"  # the commit of 0.1.0
 # A child's peak memory starts at its parent's, so a bare interpreter stands between.
 _STOPWATCH = """
 import resource, subprocess, sys, time
@@ -53,6 +56,21 @@ def call(function: Callable[[], object], repeats: int = 3) -> Cost:
         function()
         seconds.append(time.perf_counter() - started)
     return Cost(statistics.median(seconds))
+
+
+@contextmanager
+def release() -> Iterator[None]:
+    """Within this, commands run the last release, from this clone's history, on a catalog of their own."""
+    root, before = Path(__file__).resolve().parents[1], dict(os.environ)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        archive = subprocess.run(["git", "-C", root, "archive", RELEASE], capture_output=True, check=True)
+        subprocess.run(["tar", "x"], input=archive.stdout, check=True)
+        os.environ.update(PYTHONPATH=f"{folder}/src", SERCAT_CATALOG=f"{folder}/sercat.duckdb")
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
 
 
 def from_tests(path: str) -> ModuleType:

@@ -96,7 +96,7 @@ def _trailing_zeros(_: Any, word: Any) -> Any:
 
 @overload(lowest_bit)
 def _compiled_lowest_bit(word):  # type: ignore[no-untyped-def]
-    return lambda word: _trailing_zeros(word)
+    return lambda word: _trailing_zeros(word)  # type: ignore[call-arg]
 
 
 @inner_kernel

@@ -60,3 +60,8 @@ def command_line(verb: str, argument: str, *options: str) -> str:
     """An argument that starts with a dash goes last, behind `--`, or it would be taken for an option."""
     words = [*options, "--", argument] if argument.startswith("-") else [argument, *options]
     return f"sercat {verb} {shlex.join(words)}"
+
+
+def wildcard(name: str) -> str:
+    """The regular expression for a name in which * stands for any text. Brackets are a bus's, and stay as they are."""
+    return ".*".join(map(re.escape, name.split("*")))

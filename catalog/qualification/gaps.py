@@ -1,5 +1,6 @@
 """What the verdict on a rate has not assessed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from sercat.catalog.common.findings import Code
@@ -18,6 +19,7 @@ from sercat.catalog.qualification.mechanisms import (
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.tested import Tested
 from sercat.catalog.qualification.verdict import Gap, Verdict
+from sercat.catalog.runs.judged import Omission
 from sercat.catalog.store.runs import Rate
 from sercat.catalog.store.views import EstimateView
 
@@ -143,17 +145,21 @@ class _Search:
         return gaps
 
 
-def _left_out(verdict: Verdict) -> list[Gap]:
-    """What the method behind a rate says that it did not assess, as that of a chip does."""
-    return [Gap(each["name"], "", each["remedy"]) for rate in verdict.parts for each in rate.facts.omissions]
+def left_out(estimate: EstimateView, requirement: Requirement) -> Iterator[Gap]:
+    """What the method behind an estimate says that it did not assess, as that of a chip or a board does."""
+    for omission in (Omission(**fields) for fields in estimate.facts.omissions):
+        waiver = None if omission.is_whole else requirement.waiver_of(omission.name, omission.effect)
+        reason = waiver.reason if waiver else None
+        yield Gap(omission.name, "", omission.remedy, waived=reason, is_whole=omission.is_whole)
 
 
 def with_gaps(verdict: Verdict, place: Place, tested: Tested, requirement: Requirement) -> Verdict:
     search, gaps = _Search(verdict, place, tested, requirement), dict[str, Gap]()
     found = [*search.absent(), *search.estimated(), *search.low_energy_protons(), *search.cabin()]
-    for gap in [*found, *search.beyond_the_tests(), *_left_out(verdict)]:
+    for gap in [*found, *search.beyond_the_tests()]:
         waiver = requirement.waiver_for(verdict.effect, gap.mechanism, gap.name)
         gaps.setdefault(gap.name, replace(gap, waived=waiver.reason if waiver else None))
+    gaps |= {gap.name: gap for part in verdict.parts for gap in left_out(part, requirement)}
     ruled_out = {name: clean for name, clean in search.excuses.items() if name != LOW_ENERGY_PROTON}
     notes = list(verdict.notes)
     if ruled_out:

@@ -8,12 +8,12 @@ from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.effects import DESTRUCTIVE, UPSET
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.choosing import highest
+from sercat.catalog.qualification.gaps import left_out
 from sercat.catalog.qualification.judging import judge
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.tested import what_was_tested
 from sercat.catalog.qualification.verdict import OUT_OF_DATE, Gap, Status, Verdict
 from sercat.catalog.review.evidence import Evidence, gather
-from sercat.catalog.runs.judged import Omission
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.lineage import threshold_runs_beside
 from sercat.catalog.store.records import Standing
@@ -23,10 +23,7 @@ from sercat.catalog.store.views import EstimateView
 
 @dataclass(frozen=True)
 class SystemVerdict(Verdict):
-    """`is_incomplete` if a whole part has no rate."""
-
     mechanisms: Sequence[str] = ()
-    is_incomplete: bool = False
     lacks_intervals: bool = False
 
     @property
@@ -36,10 +33,6 @@ class SystemVerdict(Verdict):
     @property
     def status(self) -> Status | None:
         status = super().status
-        if status in (None, "fail"):
-            return status
-        if self.is_incomplete:
-            return "not assessed"
         return "partial pass" if status == "pass" and self.lacks_intervals else status
 
 
@@ -58,7 +51,7 @@ def _gaps_of_parts(of_parts: Sequence[Verdict], requirement: Requirement) -> Ite
     concerned = defaultdict[tuple[str, str | None], dict[str, Gap]](dict)
     for verdict in of_parts:
         for gap in verdict.gaps:
-            waiver = requirement.waiver_for(verdict.effect, gap.mechanism, gap.name)
+            waiver = None if gap.is_whole else requirement.waiver_for(verdict.effect, gap.mechanism, gap.name)
             whom = str(verdict.subject.device) + ("" if verdict.effect == UPSET else f" ({verdict.effect})")
             concerned[gap.name, waiver.reason if waiver else None][whom] = gap
     for (name, reason), gaps in concerned.items():
@@ -66,9 +59,7 @@ def _gaps_of_parts(of_parts: Sequence[Verdict], requirement: Requirement) -> Ite
 
 
 def _own_gaps(total: EstimateView, totals: Sequence[EstimateView], requirement: Requirement) -> Iterator[Gap]:
-    for omission in (Omission(**fields) for fields in total.facts.omissions):
-        waiver = None if omission.is_whole else requirement.waiver_of(omission.name, omission.effect)
-        yield Gap(omission.name, "", omission.remedy, waived=waiver.reason if waiver else None)
+    yield from left_out(total, requirement)
     for other in totals if total.effect is None and requirement.limit else ():
         if other.effect in DESTRUCTIVE and other.value and other.effect not in requirement.limits:
             waiver = requirement.waiver_for(other.effect)
@@ -98,7 +89,6 @@ def _verdict(total: EstimateView, totals: Sequence[EstimateView], evidence: Evid
         is_out_of_date=total.outdated,
         solar_events_judged=bool(is_solar and limit) if any(v.in_orbit for v in of_parts) else None,
         mechanisms=list(dict.fromkeys(name for verdict in of_parts for name in verdict.included)),
-        is_incomplete=any(omission["is_whole"] for omission in total.facts.omissions),
         lacks_intervals=bool(bare),
     )
 

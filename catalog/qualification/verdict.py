@@ -29,6 +29,7 @@ class Gap:
     energy_MeV: float | None = None
     fluence_per_cm2: float | None = None
     waived: str | None = None  # the reason
+    is_whole: bool = False  # a whole part has no rate: then nothing passes, and no waiver helps
 
     @property
     def closed_by(self) -> str:
@@ -108,6 +109,8 @@ class Verdict:
         if self.is_failed:
             return "fail"
         if self.is_out_of_date or any(estimate.retracted for estimate in self.behind):
+            return "not assessed"
+        if any(gap.is_whole for gap in self.gaps):
             return "not assessed"
         if not self.parts:
             return "not assessed" if self.not_assessed or not self.thresholds else "pass"

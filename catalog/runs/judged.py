@@ -47,9 +47,15 @@ class Omission:
         return Finding(Code.NOT_ASSESSED, f"not assessed: {self.name}. It needs {self.remedy}")
 
 
+def with_omissions(estimate: Estimate, omissions: Sequence[Omission], in_orbit: bool) -> Estimate:
+    """They become gaps of any verdict that rests on it."""
+    own = {"omissions": [asdict(omission) for omission in omissions], "on_ground": not in_orbit}
+    return replace(estimate, details={**estimate.details, **own})
+
+
 def judged(
     estimate: Estimate, omissions: Sequence[Omission], rates_used: Mapping[str, Sequence[str]], in_orbit: bool
 ) -> Estimate:
     """`rates_used` are the ids of stored estimates, by phase. The verdict adds the gaps that those have."""
-    own = {"omissions": [asdict(omission) for omission in omissions], "rates_used": rates_used}
-    return replace(estimate, details={**estimate.details, **own, "is_judged": True, "on_ground": not in_orbit})
+    estimate = with_omissions(estimate, omissions, in_orbit)
+    return replace(estimate, details={**estimate.details, "rates_used": rates_used, "is_judged": True})

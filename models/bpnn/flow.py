@@ -13,7 +13,7 @@ from sercat.models.bpnn.paths import Pairs, pairs_of
 from sercat.models.bpnn.predictors import Predictor, inputs_for
 from sercat.models.bpnn.terrain import Terrain
 from sercat.models.logic import transients
-from sercat.models.logic.graph import WORD_BITS, Graph, gate_nodes
+from sercat.models.logic.graph import WORD_BITS, Graph, gate_count, gate_nodes
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import drawn_bits, settled
 
@@ -100,7 +100,7 @@ def predict(
 
 def _simulated(graph: Graph, timing: Timing, clock_ps: float, seed: int, job: tuple[float, int, int]) -> Floats:
     width_ps, first, count = job
-    rng, gates = stream(seed, first), graph.ends.size - graph.inner_gates - graph.first_gate
+    rng, gates = stream(seed, first), gate_count(graph)
     gate, values = (
         (first + np.arange(count)) % gates,
         settled(graph, drawn_bits(graph, _WORDS, rng)),
@@ -122,7 +122,7 @@ def simulate(
     progress: Progress | None = None,
 ) -> Response:
     """The same by the gate-level simulator. Its window has no width, as that of Eq. 11 has none."""
-    gates, instant = graph.ends.size - graph.inner_gates - graph.first_gate, np.zeros_like(timing.setup_ps)
+    gates, instant = gate_count(graph), np.zeros_like(timing.setup_ps)
     sizes = batch_sizes(gates * per_gate, _BATCH_INJECTIONS)
     jobs = [(float(width_ps), n * _BATCH_INJECTIONS, size) for width_ps in widths_ps for n, size in enumerate(sizes)]
     work = partial(_simulated, graph, Timing(timing.delay_ps, instant, instant), clock_ps, seed)

@@ -49,6 +49,10 @@ def gate_nodes(graph: Graph) -> slice:
     return slice(graph.first_gate, graph.ends.size - graph.inner_gates)
 
 
+def gate_count(graph: Graph) -> int:
+    return graph.ends.size - graph.inner_gates - graph.first_gate
+
+
 @dataclass(frozen=True)
 class Circuit:
     """`gates` are in the order of their nodes. `trace` is a workload, by variable and cycle."""
@@ -139,12 +143,17 @@ def _sources(
     return node_of, nodes
 
 
+def require_gates(netlist: Netlist) -> None:
+    if not netlist.gates:
+        raise InputError("the netlist has no gate, so no transient can arise in it")
+
+
 def circuit_of(netlist: Netlist, held: Mapping[str, bool] | None = None, every_source: bool = False) -> Circuit:
     """`held` are the levels of inputs and states, to which the supplies' are added. They become constants, unless
     `every_source` gives each input and stored bit a variable, as a run over several cycles needs."""
+    if not every_source:
+        require_gates(netlist)
     struck, undriven = in_order(netlist)
-    if not (struck or every_source):
-        raise InputError("the netlist has no gate, so no transient can arise in it")
     storage, supplies = storage_of(netlist, struck), {net: signals.supply_level(net) for net in netlist.inputs}
     held = {net: level for net, level in supplies.items() if level is not None} | dict(held or {})
     gates = struck + storage.gates

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import inner_kernel
+from sercat.models.compiled import inner_kernel, unsigned
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
@@ -86,10 +86,11 @@ def find_struck(
     bottom, top = _bins(zones, 1, oval.y_um, reach_y, zones.rows)
     count, nearest, least = 0, 0, math.inf
     for row in range(bottom, top):
-        for zone in range(zones.bin_start[row * zones.columns + left], zones.bin_start[row * zones.columns + right]):
+        for each in range(zones.bin_start[row * zones.columns + left], zones.bin_start[row * zones.columns + right]):
+            zone = unsigned(each)
             x_um, y_um = zones.centre_um[zone, 0] - oval.x_um, zones.centre_um[zone, 1] - oval.y_um
-            half_x_um, half_y_um, node = zones.half_um[zone, 0], zones.half_um[zone, 1], zones.node[zone]
-            if abs(x_um) > reach_x + half_x_um or abs(y_um) > reach_y + half_y_um:
+            half_x_um, half_y_um, node = zones.half_um[zone, 0], zones.half_um[zone, 1], unsigned(zones.node[zone])
+            if (abs(x_um) > reach_x + half_x_um) | (abs(y_um) > reach_y + half_y_um):
                 continue
             if touches(oval, x_um, y_um, half_x_um, half_y_um) and _is_sensitive(
                 graph, values, vector, node, zones.states[zone]

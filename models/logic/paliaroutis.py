@@ -90,9 +90,8 @@ def draw_strikes(count: int, die_um: Sequence[float], exposure: Exposure, rng: n
     area_um2 = np.asarray(exposure.areas_um2)[(energy * len(exposure.areas_um2)).astype(np.intp)]
     short_um = np.sqrt(area_um2 / np.pi / exposure.aspect)
     place_um = left + x * (right - left), bottom + y * (top - bottom)
-    ovals = np.column_stack(
-        [*place_um, short_um * exposure.aspect, short_um, np.cos(np.pi * turn), np.sin(np.pi * turn)]
-    )
+    cos = np.cos(np.pi * turn)
+    ovals = np.column_stack([*place_um, short_um * exposure.aspect, short_um, cos, np.sqrt(1 - cos**2)])
     return Strikes(ovals, phase * exposure.conditions.clock_ps, rng.integers(0, 2**62, count))
 
 

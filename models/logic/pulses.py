@@ -36,14 +36,16 @@ class Waves(NamedTuple):
     times_ps: Floats
     reached: Indices  # the nodes that it may have changed
     cursor: Indices
-    visits: Indices  # one number: the gates that the last strike looked at, a measure of its work
-    usual_inputs: NDArray[np.uint32]  # each gate's first few, filled up with the constant 0
+    visits: Indices = np.zeros(
+        1, np.intp
+    )  # one number: the gates that the last strike looked at, a measure of its work
+    usual_inputs: NDArray[np.uint32] = np.zeros((0, _USUAL_INPUTS), np.uint32)  # filled up with the constant 0
 
 
 def _usual_inputs(graph: Graph) -> NDArray[np.uint32]:
     edges = graph.fanin_start[:-1, None] + np.arange(_USUAL_INPUTS)
     edges[edges >= graph.fanin_start[1:, None]] = graph.fanin.size
-    return np.append(graph.fanin, 0).astype(np.uint32)[edges]
+    return np.asarray(np.append(graph.fanin, 0)[edges], np.uint32)
 
 
 def empty_waves(graph: Graph, room: int) -> Waves:
@@ -51,7 +53,9 @@ def empty_waves(graph: Graph, room: int) -> Waves:
     first, count, reached = np.zeros((3, nodes), np.intp)
     flags = np.zeros(nodes), np.zeros(nodes, np.bool_), np.zeros(nodes, np.int64)
     cursor, visits = np.zeros(MOST_INPUTS, np.intp), np.zeros(1, np.intp)
-    return Waves(empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits, _usual_inputs(graph))
+    return Waves(
+        empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits, _usual_inputs(graph)
+    )
 
 
 @inner_kernel
@@ -73,7 +77,7 @@ def _send(times_ps: Floats, start: int, end: int, now_ps: float, delay_ps: float
 def _pass_on(timing: Timing, waves: Waves, edge: int, source: int, value: int, start: int) -> int:
     """As `_respond`, for the usual case: one input moves, and the output follows it."""
     end, first = start, waves.first[source]
-    if waves.edges[source] == 2:  # one pulse
+    if waves.edges[source] == 2:  # one pulse, as `_send` would pass it
         leaves_ps = waves.times_ps[unsigned(first)] + timing.delay_ps[edge, unsigned(1 - value)]
         ends_ps = waves.times_ps[unsigned(first + 1)]
         waves.times_ps[unsigned(start)] = leaves_ps
@@ -133,10 +137,10 @@ class _Inputs(NamedTuple):
 @inner_kernel
 def _inputs_of(graph: Graph, values: Words, vector: int, waves: Waves, node: int) -> _Inputs:
     state = flipped = moving = 0
-    first, word = graph.fanin_start[node], unsigned(vector >> 6)
+    first = graph.fanin_start[node]
     for pin in range(_USUAL_INPUTS):  # a loop of fixed length has no branch to mispredict
         source = waves.usual_inputs[node, pin]
-        state |= (values[source, word] >> (vector & 63) & 1) << pin
+        state |= value_in(values, source, vector) << pin
         flipped |= int(waves.flipped[source]) << pin
         moving |= int(waves.edges[source] > 0) << pin
     for pin in range(_USUAL_INPUTS, graph.fanin_start[unsigned(node + 1)] - first):
@@ -148,37 +152,41 @@ def _inputs_of(graph: Graph, values: Words, vector: int, waves: Waves, node: int
 
 
 @inner_kernel
+def _from_all_inputs(graph: Graph, waves: Waves, node: int) -> tuple[int, int]:
+    """How many edges arrive, and their origins."""
+    arriving = origins = 0
+    for edge in range(graph.fanin_start[node], graph.fanin_start[node + 1]):
+        arriving += waves.edges[graph.fanin[edge]]
+        origins |= waves.origins[graph.fanin[edge]]
+    return arriving, origins
+
+
+@inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = last = visits = 0
+    reached = used = node = visits = 0
     while waves.frontier.size[0]:
-        last, visits = pop(waves.frontier, last), visits + 1
-        node = unsigned(last)
+        node, visits = unsigned(pop(waves.frontier, node)), visits + 1
         state, flips, moving = _inputs_of(graph, values, vector, waves, node)
-        value, is_struck, several_move = output_in(graph, node, state), waves.struck_ps[node] > 0, moving & moving - 1 != 0
+        value, is_struck = output_in(graph, node, state), waves.struck_ps[node] > 0
         is_flipped = is_struck | (output_in(graph, node, state ^ flips) != value)
-        follows = output_in(graph, node, state ^ moving) != value
-        if not (is_flipped | follows | several_move):  # as half of all gates are masked
+        follows, several_move = output_in(graph, node, state ^ moving) != value, moving & moving - 1 != 0
+        if not (is_flipped | follows | several_move):  # masked, as half of all gates are
             continue
         waves.reached[unsigned(reached)] = node
         reached += 1
-        first, origins = graph.fanin_start[node], 0
-        start = end = used + 2  # room for a pulse of its own
+        edge = unsigned(graph.fanin_start[node] + (lowest_bit(moving) if moving else 0))
+        source = unsigned(graph.fanin[edge] if moving else 0)
+        arriving, origins = waves.edges[source], waves.origins[source]
         if several_move:
-            arriving = 0
-            for edge in range(first, graph.fanin_start[last + 1]):
-                arriving += waves.edges[graph.fanin[edge]]
-                origins |= waves.origins[graph.fanin[edge]]
-            if start + arriving >= waves.times_ps.size:
-                return NO_ROOM
-            end = _respond(graph, timing, waves, last, state, value, start)
-        else:
-            edge = unsigned(first + lowest_bit(moving)) if moving else unsigned(first)
-            source = unsigned(graph.fanin[edge])
-            if start + waves.edges[source] >= waves.times_ps.size:
-                return NO_ROOM
-            if follows:
-                end, origins = _pass_on(timing, waves, edge, source, value, start), waves.origins[source]
+            arriving, origins = _from_all_inputs(graph, waves, node)
+        start = end = used + 2  # room for a pulse of its own
+        if start + arriving >= waves.times_ps.size:
+            return NO_ROOM
+        if several_move:
+            end = _respond(graph, timing, waves, node, state, value, start)
+        elif follows:
+            end = _pass_on(timing, waves, edge, source, value, start)
         waves.origins[node] |= origins if end > start else 0
         if is_struck:
             start = _add_own_pulse(waves, node, start, end)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import inner_kernel, kernel, unsigned
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
 from sercat.models.logic.ovals import Oval, Struck, find_struck, swap
@@ -62,7 +62,7 @@ def _judge(
     """The fate, the number of upsets, and the struck gates to blame. Clears the waves."""
     fate, upsets, origins = LOGICAL, 0, 0
     for place in range(reached):
-        node = waves.reached[place]
+        node = unsigned(waves.reached[place])
         if graph.ends[node]:
             fate = max(fate, TIMING if waves.edges[node] else ELECTRICAL if waves.flipped[node] else LOGICAL)
             if is_latched(timing, waves, node, value_in(values, node, vector), time_ps, clock_ps):

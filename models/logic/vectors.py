@@ -3,7 +3,7 @@
 import numpy as np
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import inner_kernel, kernel, unsigned
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import WORD_BITS, Graph, Levels, Words
 
@@ -123,7 +123,7 @@ def settled(graph: Graph, bits: Words) -> Words:
 
 @inner_kernel
 def value_in(values: Words, node: int, vector: int) -> int:
-    value: int = values[node, vector >> 6] >> (vector & 63) & 1
+    value: int = values[unsigned(node), unsigned(vector >> 6)] >> (vector & 63) & 1
     return value
 
 
@@ -131,13 +131,13 @@ def value_in(values: Words, node: int, vector: int) -> int:
 def input_state(graph: Graph, values: Words, node: int, vector: int) -> int:
     state, first = 0, graph.fanin_start[node]
     for pin in range(graph.fanin_start[node + 1] - first):
-        state |= value_in(values, graph.fanin[first + pin], vector) << pin
+        state |= value_in(values, graph.fanin[unsigned(first + pin)], vector) << pin
     return state
 
 
 @inner_kernel
 def output_in(graph: Graph, node: int, state: int) -> int:
-    if graph.fanin_start[node + 1] - graph.fanin_start[node] <= MOST_STATE_INPUTS:
+    if graph.fanin_start[unsigned(node + 1)] - graph.fanin_start[node] <= MOST_STATE_INPUTS:
         return int(graph.table[node] >> state & 1)
     found = ones_in(state) & 1 if graph.parity[node] else 0
     for cube in range(graph.cube_start[node], graph.cube_start[node + 1]):

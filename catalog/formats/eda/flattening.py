@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 from sercat.catalog.common import limits
 from sercat.catalog.common.wording import listed, suggestion
-from sercat.catalog.formats.eda import tidying, yosys_cells
+from sercat.catalog.formats.eda import tidying, wires, yosys_cells
 from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Instance, Module, Port
 from sercat.models.errors import InputError
 from sercat.models.logic.library import GATE_ROLES, Cell, Library
 from sercat.models.logic.netlist import FLIP_FLOP_ROLES, STATE_ROLES, BoxPin, Constant, FlipFlopPin, Gate, Netlist
-from sercat.models.logic.ordering import driven_nets, drivers_of, too_many_drivers
+from sercat.models.logic.ordering import driven_nets
 from sercat.models.logic.signals import supply_level
 
 # Benchmarks define their flip-flop under these names, by behaviour or by switches.
@@ -245,37 +245,6 @@ class Flattener:
         for instance in sorted(module.instances, key=lambda instance: self.is_module(instance.type)):
             self.add_instance(instance, prefix, net_of)
 
-    def sources_of_wires(self) -> dict[str, str]:
-        source_of, body = dict(self.flat.wires), self.flat.body
-        counts = Counter(target for target, _ in self.flat.wires)
-        for net in [*(net for net, n in counts.items() if n > 1), *(net for net in driven_nets(body) if net in counts)]:
-            assigned = [f"an assign from {source}" for target, source in self.flat.wires if target == net]
-            error = too_many_drivers(net, [*drivers_of(body, net), *assigned])
-            raise InputError(f"{self.file}, line {self.lines.get(net, 1)}: {error}")
-        for net in source_of:
-            chain = {net: None}
-            while (net := source_of[net]) in source_of:
-                if net in chain:
-                    raise InputError(
-                        f"{self.file}: the assigns of {listed(list(chain))} form a loop. Drive one of them"
-                    )
-                chain[net] = None
-            source_of.update(dict.fromkeys(chain, net))
-        return source_of
-
-    def rewire(self, source_of: dict[str, str]) -> None:
-        if source_of:
-            body = self.flat.body
-            body.outputs = {port: source_of.get(net, net) for port, net in body.outputs.items()}
-            body.gates = [
-                g
-                if source_of.keys().isdisjoint(g.inputs)
-                else g._replace(inputs=tuple(source_of.get(n, n) for n in g.inputs))
-                for g in body.gates
-            ]
-            body.flip_flop_pins = [pin._replace(net=source_of.get(pin.net, pin.net)) for pin in body.flip_flop_pins]
-            body.box_pins = [pin._replace(net=source_of.get(pin.net, pin.net)) for pin in body.box_pins]
-
     def with_ports(self, ports: list[Port], may_be_cut_short: bool) -> Netlist:
         """A port of both directions is an output if anything drives it."""
         body = self.flat.body
@@ -290,10 +259,10 @@ class Flattener:
                     body.outputs[bit] = bit
                 else:
                     body.inputs.append(bit)
-        self.rewire(source_of := self.sources_of_wires())
+        wires.rewire(body, source_of := wires.sources_of(self.flat, self.file, self.lines))
         self.open_outputs = [] if may_be_cut_short else tidying.drop_open_outputs(body)
         at_supply_pins = {source_of.get(net, net): pin for net, pin in self.at_supply_pins.items()}
-        self.rewire(tidying.supply_levels(body, at_supply_pins))
+        wires.rewire(body, tidying.supply_levels(body, at_supply_pins))
         nets = tidying.read_nets(body) | {*body.outputs.values(), *(gate.net for gate in body.gates)}
         body.constants += [Constant(net, net == ONE) for net in (ZERO, ONE) if net in nets]
         return body

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from sercat.catalog.common.wording import listed
+from sercat.catalog.common.wording import listed, wildcard
 from sercat.catalog.formats.eda.modules import ONE, UNKNOWN, ZERO, Module
 from sercat.models.errors import InputError
 from sercat.models.logic import signals
@@ -17,7 +17,7 @@ class BoxNames:
     """What --black-box names: cells, modules, instances or nets, where * stands for any text."""
 
     def __init__(self, patterns: Sequence[str]) -> None:
-        self.patterns = {text: re.compile(".*".join(map(re.escape, text.split("*")))) for text in patterns}
+        self.patterns = {text: re.compile(wildcard(text)) for text in patterns}
         self.used: set[str] = set()
 
     def take(self, *names: str) -> bool:

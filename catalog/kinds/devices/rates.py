@@ -1,6 +1,7 @@
 """The kind `rates`: estimates of an earlier run, or a stated rate, as the input of a method for a whole system."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,9 +11,11 @@ from sercat.catalog.common.findings import Finding
 from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.draft import Draft
+from sercat.catalog.kinds.effects import OF_DEVICE
 from sercat.catalog.kinds.fields import Field, Kind, own_field
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import texts
+from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
 
 # How a rate varies along its orbit. `unknown` is for trapped protons of an orbit that the spectrum does not name.
@@ -107,3 +110,16 @@ def stored_rates(dataset: Dataset) -> list[StoredRate]:
         )
         for row in range(table.size)
     ]
+
+
+def upset_rates(datasets: Sequence[Dataset], option: str) -> list[StoredRate]:
+    """Rates for a bit and a day that may be added up."""
+    rates = [rate for dataset in datasets for rate in stored_rates(dataset)]
+    for rate in rates:
+        if not rate.per_bit or rate.is_of_fluence or rate.subject.effect in OF_DEVICE:
+            name = rate.estimate or rate.dataset.name
+            raise InputError(f'{option} {name} is no rate of upsets for a bit: give one such as "500 FIT/Mbit"')
+    stored = [rate for rate in rates if rate.estimate]
+    if len({(rate.mechanism, rate.spectrum_sha256) for rate in stored}) < len(stored):
+        raise InputError(f"{option}: two rates are of the same particles in the same spectrum, and would count twice")
+    return rates

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sercat.catalog.kinds.dataset import Dataset
-from sercat.catalog.kinds.devices.rates import StoredRate, stored_rates
-from sercat.catalog.kinds.effects import OF_DEVICE
+from sercat.catalog.kinds.devices.rates import StoredRate, upset_rates
 from sercat.catalog.kinds.measured.spectra import particle_of
 from sercat.catalog.kinds.table import Table, rounded, texts
 from sercat.catalog.methods.logic._cycles import block_of
@@ -16,28 +15,22 @@ from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import InputError
 from sercat.models.logic import hardening
 from sercat.models.logic.binding import Design
+from sercat.models.logic.fates import DETECTED, FAILURE, LATENT
 from sercat.models.statistics.interval import Interval
 
 if TYPE_CHECKING:
     from sercat.models.logic.derating import Fates
 
-_FAILURE, _LATENT, _DETECTED = range(3)
-
 
 def rates_of_a_bit(datasets: Sequence[Dataset], spectrum: Dataset, option: str) -> list[StoredRate]:
-    rates = [rate for dataset in datasets for rate in stored_rates(dataset)]
+    rates = upset_rates(datasets, option)
     for rate in rates:
         name = f"{option} {rate.estimate or rate.dataset.name}"
-        if not rate.per_bit or rate.is_of_fluence or rate.subject.effect in OF_DEVICE:
-            raise InputError(f'{name} is no rate of upsets for a bit: give one such as "500 FIT/Mbit"')
         is_elsewhere = (
             rate.environment != spectrum.record.environment and rate.spectrum_sha256 != spectrum.record.sha256
         )
         if rate.spectrum_sha256 and is_elsewhere and rate.mechanism in (particle_of(spectrum), "heavy-ion", "proton"):
             raise InputError(f"{name} is for {rate.environment}, and --spectrum is {spectrum.name}: give the same")
-    stored = [rate for rate in rates if rate.estimate]
-    if len({(rate.mechanism, rate.spectrum_sha256) for rate in stored}) < len(stored):
-        raise InputError(f"{option}: two rates are of the same particles in the same spectrum, and would count twice")
     return rates
 
 
@@ -80,8 +73,8 @@ class Source:
 
     def failures(self, confidence: float) -> Interval:
         """A latent error may yet fail, so the upper end holds those too."""
-        seen = self.rate([_FAILURE], confidence)
-        upper = max(seen.upper or 0.0, self.rate([_FAILURE, _LATENT], confidence).upper or 0.0)
+        seen = self.rate([FAILURE], confidence)
+        upper = max(seen.upper or 0.0, self.rate([FAILURE, LATENT], confidence).upper or 0.0)
         return Interval(seen.value, seen.lower, upper)
 
     @property
@@ -91,7 +84,7 @@ class Source:
 
     @property
     def highest_halves(self) -> Floats:
-        return np.asarray(self.fates.halves[:, :, :_DETECTED].sum(axis=2) * (self.raw.upper or 0.0))
+        return np.asarray(self.fates.halves[:, :, :DETECTED].sum(axis=2) * (self.raw.upper or 0.0))
 
 
 def flip_flop_items(design: Design) -> list[Item]:
@@ -117,7 +110,7 @@ def by_block(sources: Sequence[Source], memories: dict[str, float]) -> Iterator[
     rates = [
         (s.type, item.block, rate)
         for s in sources
-        for item, rate in zip(s.items, s.per_day[:, 0].tolist(), strict=True)
+        for item, rate in zip(s.items, s.per_day[:, FAILURE].tolist(), strict=True)
     ]
     for type, block, rate in (*rates, *(("memory", block_of(name, ""), rate) for name, rate in memories.items())):
         own = blocks.setdefault(block.partition("/")[0], {})
@@ -137,20 +130,20 @@ def shortest_list(sources: Sequence[Source], limit_per_day: float, confidence: f
 def hardening_table(sources: Sequence[Source], memories_per_day: float, listed: Indices | None) -> Table:
     items = [item for source in sources for item in source.items]
     per_day, added_um2 = np.concatenate([source.per_day for source in sources]), np.array([i.added_um2 for i in items])
-    order, list_rank = hardening.best_first(per_day[:, _FAILURE], added_um2), np.full(len(items), np.nan)
+    order, list_rank = hardening.best_first(per_day[:, FAILURE], added_um2), np.full(len(items), np.nan)
     if listed is not None:
         list_rank[listed] = np.arange(1, listed.size + 1)
     columns = {
         "type": texts(source.type for source in sources).repeat([len(source.items) for source in sources]),
         **{name: texts(getattr(item, name) for item in items) for name in ("name", "net", "cell", "block")},
-        "rate_per_day": rounded(per_day[:, _FAILURE]),
-        "latent_per_day": rounded(per_day[:, _LATENT]),
+        "rate_per_day": rounded(per_day[:, FAILURE]),
+        "latent_per_day": rounded(per_day[:, LATENT]),
         "added_um2": rounded(added_um2),
         "shortest_list_rank": list_rank,
     }
     running = {
         "rank": np.arange(1.0, order.size + 1),
         "spent_um2": rounded(np.cumsum(added_um2[order])),
-        "remaining_per_day": rounded(hardening.left_after(per_day[order, _FAILURE])[1:] + memories_per_day),
+        "remaining_per_day": rounded(hardening.left_after(per_day[order, FAILURE])[1:] + memories_per_day),
     }
     return Table.of({name: column[order] for name, column in columns.items()} | running)

@@ -1,7 +1,7 @@
 """What the methods that follow an error from cycle to cycle share."""
 
 import re
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Protocol
 
 from pydantic import Field
 
@@ -11,7 +11,7 @@ from sercat.models.arrays import Floats
 from sercat.models.logic.graph import Circuit
 
 if TYPE_CHECKING:
-    from sercat.models.logic.machine import Machine
+    from sercat.models.logic.derating import Simulation
 
 TOP = "(top)"
 OVER_CYCLES = (
@@ -31,12 +31,25 @@ Observe = Annotated[
 Alarm = Annotated[tuple[str, ...], Field(description="An output that tells of an error. May be repeated.")]
 
 
-def machine_watching(circuit: Circuit, observe: tuple[str, ...], alarm: tuple[str, ...]) -> "Machine":
-    from sercat.models.logic.machine import machine_of  # here, so that --help loads no compiler
+class CycleOptions(Protocol):
+    observe: Observe
+    alarm: Alarm
+    cycles: Cycles
+    warm_up: WarmUp
+    trials: Trials
+    seed: int
 
-    alarms = named_among(alarm, circuit.netlist.outputs, "--alarm", "output")
-    observed = named_among(observe, circuit.netlist.outputs, "--observe", "output")
-    return machine_of(circuit, observed or None, alarms)
+
+def simulation_of(circuit: Circuit, options: CycleOptions) -> "Simulation":
+    from sercat.models.logic.derating import Simulation  # here, so that --help loads no compiler
+    from sercat.models.logic.machine import machine_of
+
+    alarms = named_among(options.alarm, circuit.netlist.outputs, "--alarm", "output")
+    observed = named_among(options.observe, circuit.netlist.outputs, "--observe", "output")
+    machine = machine_of(circuit, observed or None, alarms)
+    return Simulation(
+        circuit.graph, machine, options.cycles, options.warm_up, options.trials, options.seed, circuit.trace
+    )
 
 
 def block_of(instance: str, net: str) -> str:

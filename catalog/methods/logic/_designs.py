@@ -111,8 +111,9 @@ def _require_same_nets(design: Design, placement: Dataset) -> None:
 def placement_for(design: Design, dataset: Dataset) -> layout.Placement:
     """DEF and Verilog escape a name differently, so backslashes do not count."""
     placement = placement_of(dataset.table)
-    spelled = {name.replace("\\", ""): name for name in design.instances}
-    placement.names[:] = [name if name in design.instances else spelled.get(name, name) for name in placement.names]
+    if not design.instances.keys() >= set(placement.names):
+        spelled = {name.replace("\\", ""): name for name in design.instances}
+        placement.names[:] = [name if name in design.instances else spelled.get(name, name) for name in placement.names]
     return placement
 
 

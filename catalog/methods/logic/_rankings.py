@@ -16,11 +16,12 @@ def ratio(part: Floats | Indices, whole: Floats | Indices | float) -> Floats:
 
 def gate_columns(circuit: Circuit, score: Floats, columns: Mapping[str, Column]) -> dict[str, Column]:
     """The gates in falling order of their score, and then by name."""
-    names, order = texts(gate.name for gate in circuit.gates), np.argsort(texts(g.net for g in circuit.gates))
+    nets = texts(gate.net for gate in circuit.gates)
+    order = np.argsort(nets)
     order = order[np.argsort(-score[order], kind="stable")]
     unordered = {
-        "gate": names,
-        "net": texts(gate.net for gate in circuit.gates),
+        "gate": texts(gate.name for gate in circuit.gates),
+        "net": nets,
         "cell": texts(gate.cell or gate.function.split()[0] for gate in circuit.gates),
         "share": rounded(ratio(score, float(score.sum()))),
         **{name: rounded(column.astype(float)) for name, column in columns.items()},

@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from sercat.catalog.common.findings import Code, Finding
-from sercat.catalog.common.wording import counted, listed, suggestion
+from sercat.catalog.common.wording import counted, listed, suggestion, wildcard
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.logic.netlist_tables import boxes_finding
 from sercat.models.errors import InputError
-from sercat.models.logic.graph import Circuit, circuit_of
+from sercat.models.logic.graph import Circuit, circuit_of, require_gates
 from sercat.models.logic.netlist import STATE_ROLES, Netlist
 
 
 def matching(name: str, known: Collection[str]) -> list[str]:
     """One name, a whole bus, or a pattern in which * stands for any text."""
-    pattern = re.compile(".*".join(map(re.escape, name.split("*"))) + r"(\[-?\d+\])?")
+    pattern = re.compile(wildcard(name) + r"(\[-?\d+\])?")
     return [name] if name in known else [each for each in known if pattern.fullmatch(each)]
 
 
@@ -47,9 +47,9 @@ class Use:
         return held
 
     def circuit(self, netlist: Netlist, over_cycles: bool) -> tuple[Circuit, list[Finding]]:
+        if not over_cycles:
+            require_gates(netlist)
         circuit = circuit_of(netlist, self.held(netlist), every_source=over_cycles or self.workload is not None)
-        if not (circuit.gates or over_cycles):
-            raise InputError("the netlist has no gate, so no transient can arise in it")
         warnings = [*self._doubts(circuit), *(_rough_cycles(circuit) if over_cycles else ())]
         if self.workload is None:
             return circuit, warnings

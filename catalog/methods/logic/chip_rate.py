@@ -1,7 +1,7 @@
 """The method `chip-rate`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
@@ -26,12 +26,12 @@ from sercat.catalog.methods.logic._cycles import (
     Trials,
     WarmUp,
     latent_warnings,
-    machine_watching,
+    simulation_of,
 )
 from sercat.catalog.methods.logic._designs import Clock, design_and_warnings, device_of
 from sercat.catalog.methods.logic._options import Cells, ClockPs, Hold, Netlist, Workload
 from sercat.catalog.methods.logic._use import Use, matching, rough_parts
-from sercat.catalog.runs.judged import Omission, SystemLimits, Waivers, judged
+from sercat.catalog.runs.judged import Omission, SystemLimits, Waivers, judged, with_omissions
 from sercat.catalog.runs.limits import limits_by_effect
 from sercat.catalog.runs.method import Input, Method
 from sercat.catalog.runs.options import Confidence, Seed
@@ -41,6 +41,8 @@ from sercat.catalog.store.workspace import Workspace
 from sercat.models.arrays import Indices
 from sercat.models.errors import InputError
 from sercat.models.logic.binding import Design
+from sercat.models.logic.fates import DETECTED, LATENT
+from sercat.models.logic.graph import Circuit
 from sercat.models.logic.timing import Timing, timing_of
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import PER_DAY, SECONDS_PER_DAY, UM2_PER_CM2
@@ -144,7 +146,8 @@ class ChipRate(Method):
 
     def _memory_bits(self, design: Design) -> dict[str, int]:
         """By instance: as stated for it or its cell, or else as its library has it."""
-        boxes, cells = design.circuit.netlist.boxes, library_of(self.cells.table).cells
+        boxes = design.circuit.netlist.boxes
+        cells = library_of(self.cells.table).cells if boxes else {}
         bits = {name: size for name, cell in boxes.items() if cell in cells and (size := cells[cell].memory_bits)}
         for name, _, stated in (text.rpartition("=") for text in self.memory):
             named = matching(name, boxes) or [box for box, cell in boxes.items() if cell == name]
@@ -171,12 +174,13 @@ class ChipRate(Method):
         probability = float(per_um2_s @ area_um2) / (crossing_per_um2_s * design.gate_area_um2 or np.inf)
         return _chip.Source("gate", _chip.gate_items(design), fates, Interval(1.0, 1.0, 1.0)), probability
 
-    def _omissions(self, design: Design, use: Use, bits: Mapping[str, int]) -> Iterator[Omission]:
-        circuit = design.circuit
+    def _unrated(self, circuit: Circuit, bits: Mapping[str, int]) -> Iterator[Omission]:
         if circuit.storage.stores and not self.flip_flop_rate:
             yield Omission("the flip-flops", "--flip-flop-rate", is_whole=True)
         if any(bits.values()) and not self.bit_rate:
             yield Omission(f"the memory {listed(list(bits), 4)}", "--bit-rate", is_whole=True)
+
+    def _omissions(self, circuit: Circuit, use: Use, bits: Mapping[str, int]) -> Iterator[Omission]:
         if boxes := [name for name in circuit.netlist.boxes if name not in bits]:
             yield Omission(f"black boxes ({listed(boxes, 4)})", "their netlists, or for a memory --memory NAME=BITS")
         if circuit.gates and not self._has_nucleons:
@@ -220,7 +224,7 @@ class ChipRate(Method):
         if memories:
             label = listed(list(memories), 3)
             yield replace(base, quantity="memory_rate", interval=_chip.added(list(memories.values())), label=label)
-        for fate, quantity in ((1, "latent_rate"), (2, "detected_rate"))[: 2 if self.alarm else 1]:
+        for fate, quantity in ((LATENT, "latent_rate"), (DETECTED, "detected_rate"))[: 2 if self.alarm else 1]:
             yield replace(
                 base, quantity=quantity, interval=_chip.added([s.rate([fate], self.confidence) for s in sources])
             )
@@ -254,18 +258,15 @@ class ChipRate(Method):
             rows_read=[rate.rows_read for rate in rates],
             **fields,
         )
-        in_orbit, total = (
-            particle in ("heavy-ion", "proton") and not self.spectrum.record.atmosphere,
-            in_environment(total, self.spectrum),
-        )
+        in_orbit = particle in ("heavy-ion", "proton") and not self.spectrum.record.atmosphere
+        total = in_environment(total, self.spectrum)
         if self.limit:
             return judged(total, omissions, {"all": [rate.estimate for rate in rates if rate.estimate]}, in_orbit)
-        own = {"omissions": [asdict(omission) for omission in omissions], "on_ground": not in_orbit}
-        return replace(total, details={**total.details, **own})
+        return with_omissions(total, omissions, in_orbit)
 
     @without_collection()
     def compute(self) -> Result:
-        from sercat.models.logic.derating import Simulation, upset_fates  # here, so that --help loads no compiler
+        from sercat.models.logic.derating import upset_fates  # here, so that --help loads no compiler
 
         if is_fluence(self.spectrum):
             raise InputError(f"--spectrum {self.spectrum.name} is a fluence: give a flux")
@@ -273,10 +274,7 @@ class ChipRate(Method):
         of_bits, use = _chip.rates_of_a_bit(self.bit_rate, self.spectrum, "--bit-rate"), Use(self.hold, self.workload)
         design, warnings = design_and_warnings(self.netlist, self.cells, use=use, over_cycles=True)
         circuit, bits, sources, details = design.circuit, self._memory_bits(design), [], dict[str, object]()
-        machine = machine_watching(circuit, self.observe, self.alarm)
-        simulation = Simulation(
-            circuit.graph, machine, self.cycles, self.warm_up, self.trials, self.seed, circuit.trace
-        )
+        simulation = simulation_of(circuit, self)
         if of_flip_flops and circuit.storage.stores:
             fates, raw = upset_fates(simulation, progress.part(0, 2)), _chip.flips_per_bit_day(of_flip_flops)
             sources.append(_chip.Source("flip-flop", _chip.flip_flop_items(design), fates, raw))
@@ -288,7 +286,8 @@ class ChipRate(Method):
         if not sources:
             raise InputError(f"nothing in {self.netlist.name} can be rated in this spectrum: give --flip-flop-rate")
         memories = {name: _chip.flips_per_bit_day(of_bits).scaled(size) for name, size in bits.items() if of_bits}
-        of_memories, omissions = _chip.added(list(memories.values())), list(self._omissions(design, use, bits))
+        of_memories, unrated = _chip.added(list(memories.values())), list(self._unrated(circuit, bits))
+        omissions = [*unrated, *self._omissions(circuit, use, bits)]
         rates = [*(of_flip_flops if circuit.storage.stores else ()), *of_bits]
         warnings += latent_warnings(np.concatenate([source.per_day for source in sources]), self.cycles)
         if any(rate.spectrum_sha256 is None for rate in rates):
@@ -299,8 +298,7 @@ class ChipRate(Method):
             _chip.added([*(source.failures(self.confidence) for source in sources), of_memories]),
             rates,
             omissions,
-            label=", ".join(f"without {omission.name}" for omission in omissions if omission.remedy.endswith("-rate"))
-            or None,
+            label=", ".join(f"without {omission.name}" for omission in unrated) or None,
             details=details | {"area_um2": sum(cell.area_um2 for cell in design.instances.values())},
             warnings=[*(omission.finding for omission in omissions), *caveats, *warnings],
         )

@@ -17,7 +17,7 @@ from sercat.catalog.methods.logic._cycles import (
     WarmUp,
     block_of,
     latent_warnings,
-    machine_watching,
+    simulation_of,
 )
 from sercat.catalog.methods.logic._designs import circuit_and_warnings, device_of
 from sercat.catalog.methods.logic._options import Hold, Netlist, OwnCells, Workload
@@ -83,17 +83,13 @@ class FlipFlopDerating(Method):
 
     @without_collection()
     def compute(self) -> Result:
-        from sercat.models.logic.derating import Simulation, upset_fates  # here, so that --help loads no compiler
+        from sercat.models.logic.derating import upset_fates  # here, so that --help loads no compiler
 
         use = Use(self.hold, self.workload)
         circuit, warnings = circuit_and_warnings(self.netlist, self.cells, use, over_cycles=True)
         if not (bits := len(circuit.storage.stores)):
             raise InputError(f"{self.netlist.name} has no flip-flop. For its gates, use logic-masking or chip-rate")
-        machine = machine_watching(circuit, self.observe, self.alarm)
-        simulation = Simulation(
-            circuit.graph, machine, self.cycles, self.warm_up, self.trials, self.seed, circuit.trace
-        )
-        fates, estimates = upset_fates(simulation, progress.report), []
+        fates, estimates = upset_fates(simulation_of(circuit, self), progress.report), []
         for fate, quantity in enumerate(_QUANTITIES[: 3 if self.alarm else 2]):
             mean = fates.total([fate], self.confidence).scaled(1 / bits)
             estimates.append(

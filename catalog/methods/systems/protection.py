@@ -8,8 +8,7 @@ from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.dataset import Dataset
-from sercat.catalog.kinds.devices.rates import StoredRate, stored_rates
-from sercat.catalog.kinds.effects import OF_DEVICE
+from sercat.catalog.kinds.devices.rates import StoredRate, upset_rates
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.methods.systems._upsets import ENDS, End, Upsets, from_ends
 from sercat.catalog.runs.judged import SystemLimits, Waivers, judged
@@ -100,16 +99,8 @@ class Protection(Method):
         return ProtectedMemory(self.words, self.word_bits, self.corrects, self.interleave, self.scheme)
 
     def _rates(self) -> list[StoredRate]:
-        rates = [rate for dataset in self.rate for rate in stored_rates(dataset)]
-        for rate in rates:
-            if not rate.per_bit or rate.is_of_fluence or rate.subject.effect in OF_DEVICE:
-                raise InputError(
-                    f"--rate {rate.estimate or rate.dataset.name} is no rate of upsets for a bit and a day"
-                )
-        stored = [rate for rate in rates if rate.estimate]
-        if len({(rate.mechanism, rate.spectrum_sha256) for rate in stored}) < len(stored):
-            raise InputError("two of the rates are of the same particles in the same spectrum, and would count twice")
-        if len({rate.subject.device for rate in stored}) > 1:
+        rates = upset_rates(self.rate, "--rate")
+        if len({rate.subject.device for rate in rates if rate.estimate}) > 1:
             raise InputError("the rates are of different devices: give those of one")
         return rates
 

@@ -141,6 +141,14 @@ def test_what_is_left_out_never_passes(catalog, write):
     assert status(netlist=with_reset) == status(flip_flop_rate=None) == "not assessed"
 
 
+def test_a_chip_with_no_rate_for_its_flip_flops_passes_on_no_board(catalog, write):
+    catalog.run("chip-rate", **ALU | {"flip_flop_rate": None})
+    parts = write("parts.csv", "device,quantity\nalu-8,1\n")
+    asked = {"phase": "ground=365:jesd89", "limit": "100 FIT", "waive": "the flip-flops: they are hardened"}
+    (verdict,) = catalog.run("mission", parts=parts, **asked)["verdicts"]
+    assert verdict["status"] == "not assessed" and "the flip-flops in alu-8" in verdict["not_assessed"]
+
+
 def test_a_beam_test_calibrates_a_chip(catalog, write):
     runs = "device,particle,energy_MeV,fluence_per_cm2,events,bits\n"  # synthetic
     runs += "".join(
