@@ -1,5 +1,9 @@
 """Numbers and rates as people read them, in reports and at the terminal."""
 
+from collections.abc import Sequence
+
+from sercat.catalog.common.wording import listed
+from sercat.catalog.kinds.mechanisms import MECHANISM_NAMES
 from sercat.catalog.store.views import FLIP_QUANTITIES, RATE_QUANTITIES, EstimateView, Figure
 from sercat.models import units
 from sercat.models.statistics.interval import Interval
@@ -101,3 +105,7 @@ def sentence(text: str) -> str:
     """A warning as a sentence. Names such as sigma_sat keep their spelling."""
     first = text.split(" ", 1)[0]
     return (text[:1].upper() + text[1:] if first.isalpha() else text).rstrip(".") + "."
+
+
+def mechanism_names(mechanisms: Sequence[str]) -> str:
+    return listed([MECHANISM_NAMES.get(mechanism, mechanism) for mechanism in mechanisms]) if mechanisms else ""

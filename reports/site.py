@@ -25,10 +25,11 @@ from sercat.reports.tables import MOST_ROWS
 _MOST_DEVICE_REPORTS = 300
 
 
-def _linked_page(database: Database, kind: str, name: str) -> Page:
+def _linked_page(database: Database, index: Index, kind: str, name: str) -> Page:
     if kind == "study":
         return study_page(study_outcome(database, name))
-    return device_page(assess_device(database, name, Requirement()), Heading(), is_stored=False)
+    assessment = assess_device(database, name, Requirement())
+    return device_page(assessment, index.inventory.scorecard, Heading(), is_stored=False)
 
 
 def _write_linked(database: Database, index: Index, folder: Path, home: str) -> list[str]:
@@ -39,7 +40,7 @@ def _write_linked(database: Database, index: Index, folder: Path, home: str) -> 
     for number, (kind, name) in enumerate(wanted, 1):
         file = page_name(kind, name)
         try:
-            page = _linked_page(database, kind, name)
+            page = _linked_page(database, index, kind, name)
         except InputError as error:
             warnings.append(f"{file} was not written: {error}")
             continue

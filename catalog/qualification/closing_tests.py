@@ -3,8 +3,8 @@
 import math
 
 from sercat.catalog.kinds.effects import DESTRUCTIVE, LATCH_UP
+from sercat.catalog.kinds.mechanisms import LOW_ENERGY_PROTON
 from sercat.catalog.methods.fits.let_threshold import USUAL_FLUENCE_PER_CM2
-from sercat.catalog.qualification.mechanisms import LOW_ENERGY_PROTON
 from sercat.catalog.qualification.verdict import Gap
 from sercat.catalog.runs.reach import ENOUGH
 

@@ -6,16 +6,11 @@ from dataclasses import dataclass, field, replace
 from sercat.catalog.common.findings import Code
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.effects import DESTRUCTIVE
+from sercat.catalog.kinds.mechanisms import LOW_ENERGY_PROTON, MECHANISM_NAMES, TRAPPED_PROTON
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.qualification.choosing import highest
 from sercat.catalog.qualification.closing_tests import closing_test
-from sercat.catalog.qualification.mechanisms import (
-    LOW_ENERGY_PROTON,
-    MECHANISM_NAMES,
-    TRAPPED_PROTON,
-    Place,
-    mechanism_name,
-)
+from sercat.catalog.qualification.mechanisms import Place, mechanism_name
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.tested import Tested
 from sercat.catalog.qualification.verdict import Gap, Verdict

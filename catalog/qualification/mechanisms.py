@@ -4,18 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from sercat.catalog.kinds.mechanisms import LOW_ENERGY_PROTON, MECHANISM_NAMES
 from sercat.catalog.store.views import EstimateView
-
-LOW_ENERGY_PROTON, TRAPPED_PROTON = "low-energy-proton", "trapped-proton"
-MECHANISM_NAMES = {
-    "heavy-ion": "heavy ions",
-    "proton": "protons",
-    LOW_ENERGY_PROTON: "low-energy protons",
-    TRAPPED_PROTON: "trapped protons",
-    "neutron": "fast neutrons",
-    "thermal-neutron": "thermal neutrons",
-    "alpha": "alphas",
-}
 
 
 def mechanism_name(rate: EstimateView) -> str:

@@ -143,7 +143,8 @@ class Rating:
 
     def _rate_by_response(self, groups: list[BeamRuns], spectrum: Dataset) -> list[Outcome | None]:
         """A structure is simulated from each side that was tested, at the usual energies and those of the beams."""
-        options = {"counts": self.counts, "spectrum": spectrum}
+        stand_in = any(group.subject.particle != spectra.particle_of(spectrum) for group in groups)
+        options = {"counts": self.counts, "spectrum": spectrum, "protons_as_neutrons": stand_in}
         if self.settings.response:
             response = resolve(self.workspace, self.settings.response, "response")
             side = response.table.cell("side", 0)  # no verdict may rest on a simulation of the other side
@@ -186,9 +187,8 @@ class Rating:
         ]
         if any(group.is_broad.any() or group.subject.particle != particle for group in [*groups, *lent]):
             outcomes.append(self._attempt("fold", counts=self.counts, **options))
-        if own := [group for group in groups if group.subject.particle == particle]:
-            outcomes += self._rate_by_response(own, spectrum)
         if groups:
+            outcomes += self._rate_by_response(groups, spectrum)
             outcomes.append(self._attempt("step", counts=self.counts, **options))
         if particle == "proton" and any(map(has_low_energy_runs, groups)):
             outcomes.append(self._attempt("low-energy-protons", counts=self.counts, spectrum=spectrum))

@@ -6,29 +6,16 @@ from typing import Self
 
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.effects import split_effect
-from sercat.catalog.qualification.mechanisms import LOW_ENERGY_PROTON, MECHANISM_NAMES, TRAPPED_PROTON
+from sercat.catalog.kinds.mechanisms import MECHANISM_NAMES, SPELLINGS, plain
 from sercat.models.errors import InputError
 
 _NO_MECHANISM = "none"
-_SPELLINGS = {
-    "heavy-ion": "(heavy )?ions?",
-    "proton": "protons?",
-    LOW_ENERGY_PROTON: "low energy protons?",
-    TRAPPED_PROTON: "trapped protons?",
-    "neutron": "(fast )?neutrons?",
-    "thermal-neutron": "thermals?( neutrons?)?",
-    "alpha": "alphas?( particles?)?",
-}
-
-
-def _plain(text: str) -> str:
-    return " ".join(re.split(r"[\s_-]+", text.casefold())).strip()
 
 
 def _mechanism_and_part(name: str) -> tuple[str, str] | None:
     """The part is what narrows a gap, such as "above 14 mev"."""
-    for mechanism, words in _SPELLINGS.items():
-        if found := re.fullmatch(rf"(?:{words})(?P<part> above .+| \(.+\))?", _plain(name)):
+    for mechanism, words in SPELLINGS.items():
+        if found := re.fullmatch(rf"(?:{words})(?P<part> above .+| \(.+\))?", plain(name)):
             return mechanism, (found["part"] or "").strip()
     return None
 
@@ -62,8 +49,8 @@ class Waiver:
         )
 
     def names(self, gap_name: str) -> bool:
-        return self.mechanism == _NO_MECHANISM and bool(self.name) and _plain(gap_name).startswith(_plain(self.name))
+        return self.mechanism == _NO_MECHANISM and bool(self.name) and plain(gap_name).startswith(plain(self.name))
 
     def covers(self, effect: str, mechanism: str | None, gap_name: str) -> bool:
-        is_of_this_part = not self.part or _plain(gap_name).endswith(self.part)
+        is_of_this_part = not self.part or plain(gap_name).endswith(self.part)
         return self.effect in (None, effect) and self.mechanism in (None, mechanism) and is_of_this_part

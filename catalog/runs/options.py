@@ -37,3 +37,5 @@ FluenceError = Annotated[
 Depth = Annotated[float, Field(ge=1e-4, le=1e4, description="Depth of the sensitive box.")]
 
 AssumedBits = Annotated[int | None, Field(ge=1, le=10**15, description="The bits of upset runs that state none.")]
+
+ProtonsAsNeutrons = Annotated[bool, Field(description="Let proton data above 50 MeV stand in for neutrons, marked.")]

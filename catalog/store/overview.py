@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sercat.catalog.store.database import AMONG, Database, among
+from sercat.models.statistics.interval import Interval
 
 SCORED = "scored"
 _DEVICE_ROWS = """
@@ -100,6 +101,8 @@ class Score:
     highest: float
     within_factor_2: float
     second_hand: bool
+    with_intervals: int
+    covering_1: int
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,14 @@ class ScoredCase:
     ratio: float
     estimates: int
     second_hand: bool
+    ratio_lower: float | None
+    ratio_upper: float | None
+    summed: list[str]
+    lacking: list[str]
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(self.ratio, self.ratio_lower, self.ratio_upper)
 
 
 @dataclass(frozen=True)
@@ -166,3 +177,10 @@ def read_scorecard(database: Database) -> Scorecard:
         database.records(ScoredCase, f"SELECT {columns} FROM scorecard_cases {_SCORED_FIRST}, device, ratio"),
         [row["method"] for row in every if not row["cases"]],
     )
+
+
+def scorecard_if_observed(database: Database) -> Scorecard:
+    """Most catalogs hold no observation, and their reports need not wait for the views."""
+    with database.reading():
+        is_observed = database.query("SELECT 1 FROM observations_rows LIMIT 1")
+        return read_scorecard(database) if is_observed else Scorecard([], [], [])

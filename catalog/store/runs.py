@@ -17,10 +17,9 @@ _RATES = f"""
     ORDER BY r.started_at, e.number
 """
 _COMPARISONS = f"""
-    SELECT c.*, v.uid, o.bits AS observed_bits, o.hours AS observed_hours
+    SELECT c.*, v.uid
     FROM (FROM comparisons WHERE run IN {AMONG}) c
     JOIN dataset_versions v ON v.name = c.dataset AND v.version = c.version
-    JOIN observations o ON o.dataset = c.dataset AND o.version = c.version AND o."row" = c."row"
     ORDER BY c.dataset, c."row", c.method, c.label, c.estimate
 """
 _OF_DEVICES = f"(? OR device IS NULL OR device IN {AMONG})"

@@ -240,7 +240,7 @@ class EstimateView(Figure):
 
 @dataclass(frozen=True)
 class Comparison(Figure):
-    """With the uid of the observation's version, and its exposure."""
+    """With the uid of the observation's version."""
 
     observed: float | None
     observed_events: int | None
@@ -253,8 +253,26 @@ class Comparison(Figure):
     start: date | None
     end: date | None
     uid: str
-    observed_bits: int | None
-    observed_hours: float | None
+    mechanism: str | None
+    mechanisms: str | None
+    observed_lower: float | None
+    observed_upper: float | None
+    added_estimates: Sequence[str]
+    summed: Sequence[str]
+    lacking: Sequence[str]
+    is_largest: bool
+    total: float | None
+    total_ratio: float | None
+    total_ratio_lower: float | None
+    total_ratio_upper: float | None
+
+    @property
+    def observed_interval(self) -> Interval:
+        return Interval(self.observed, self.observed_lower, self.observed_upper)
+
+    @property
+    def ratio_interval(self) -> Interval:
+        return Interval(self.total_ratio, self.total_ratio_lower, self.total_ratio_upper)
 
     @property
     def marks(self) -> list[str]:

@@ -8,10 +8,12 @@ from sercat.catalog.common.wording import listed
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.qualify import Qualified
 from sercat.catalog.qualification.stored import records_of
+from sercat.catalog.store.overview import Scorecard
 from sercat.reports.pages.page import Page, page_of
 from sercat.reports.sections.commands import device_command, qualify_command, with_options
 from sercat.reports.sections.depth import depth_plots
 from sercat.reports.sections.results import results_of
+from sercat.reports.sections.scorecard import model_errors
 from sercat.reports.sections.summary import Summary
 
 
@@ -28,7 +30,9 @@ class Heading:
         return cls(**{name: options.pop(name, None) for name in cls.__annotations__})
 
 
-def _page(assessment: Assessment, heading: Heading, command: str, refusals: Sequence[str], is_stored: bool) -> Page:
+def _page(
+    assessment: Assessment, card: Scorecard, heading: Heading, command: str, refusals: Sequence[str], is_stored: bool
+) -> Page:
     ids = [record.verdict for record in records_of(assessment)] if is_stored else []
     page = page_of(
         "device.html",
@@ -41,13 +45,14 @@ def _page(assessment: Assessment, heading: Heading, command: str, refusals: Sequ
         results=results_of(assessment),
         summary=Summary(assessment, refusals, ids),
         depth_plots=depth_plots(assessment),
+        model_errors=model_errors(card, [rate for verdict in assessment.verdicts for rate in verdict.parts]),
     )
     return replace(page, verdicts=ids)
 
 
-def device_page(assessment: Assessment, heading: Heading, is_stored: bool = True) -> Page:
-    return _page(assessment, heading, device_command(assessment), (), is_stored)
+def device_page(assessment: Assessment, card: Scorecard, heading: Heading, is_stored: bool = True) -> Page:
+    return _page(assessment, card, heading, device_command(assessment), (), is_stored)
 
 
-def qualification_page(qualified: Qualified, heading: Heading) -> Page:
-    return _page(qualified.assessment, heading, qualify_command(qualified), qualified.refusals, is_stored=True)
+def qualification_page(qualified: Qualified, card: Scorecard, heading: Heading) -> Page:
+    return _page(qualified.assessment, card, heading, qualify_command(qualified), qualified.refusals, is_stored=True)

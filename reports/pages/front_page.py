@@ -7,6 +7,7 @@ from functools import partial
 from importlib.resources import files
 
 from sercat.catalog.common.marks import marks_where
+from sercat.reports.formatting import bounds_text, mechanism_names
 from sercat.reports.pages.index import Index
 from sercat.reports.pages.page import Page
 from sercat.reports.sections.scorecard import scorecard_section
@@ -22,8 +23,10 @@ def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
             "Observed in": case.environment,
             "Standing": case.standing,
             "Ratio": case.ratio,
+            "95% interval": bounds_text(case.interval),
             "Estimates": case.estimates,
-            "Mechanism": case.mechanism,
+            "Sum of": mechanism_names(case.summed),
+            "Lacks": mechanism_names(case.lacking),
             "marks": marks_where(second_hand=case.second_hand),
         }
         for case in inventory.scorecard.cases

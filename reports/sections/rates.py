@@ -8,12 +8,11 @@ import numpy as np
 from sercat.catalog.common.rate_limit import Limit
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.measured import spectra
-from sercat.catalog.kinds.measured.observed import observed_rate
 from sercat.catalog.review.evidence import Evidence
 from sercat.catalog.store.views import Comparison, Figure
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, RateUnit
-from sercat.reports.formatting import number, shown, unit_of_rate, value_text
+from sercat.reports.formatting import bounds_text, mechanism_names, number, shown, unit_of_rate, value_text
 from sercat.reports.plots.series import Dot, dots_plot, lines_plot
 from sercat.reports.tables import MOST_ROWS, Grid, case_of, grid, varying
 
@@ -111,12 +110,6 @@ def _period(comparison: Comparison) -> str:
     return "-".join(dict.fromkeys(str(day.year) for day in (comparison.start, comparison.end) if day))
 
 
-def _observed(comparison: Comparison) -> Interval:
-    return observed_rate(
-        comparison.observed, comparison.observed_events, comparison.observed_hours, comparison.observed_bits
-    )
-
-
 def _method(estimate: Figure) -> str:
     return ", ".join(filter(None, [estimate.method, estimate.label]))
 
@@ -138,7 +131,7 @@ def rate_plots(evidence: Evidence, limits: Collection[Limit | None] = ()) -> lis
             comparison.observed_environment,
             f"observed {_period(comparison)}".strip(),
         ]
-        cases[unit].append((parts, "observed", _observed(comparison).scaled(1 / unit.per_day)))
+        cases[unit].append((parts, "observed", comparison.observed_interval.scaled(1 / unit.per_day)))
     plots = []
     for unit, entries in cases.items():
         line = None
@@ -152,7 +145,7 @@ def rate_plots(evidence: Evidence, limits: Collection[Limit | None] = ()) -> lis
 
 
 def ratio_plot(comparisons: list[Comparison]) -> str | None:
-    usable = [comparison for comparison in comparisons if comparison.observed]
+    usable = [comparison for comparison in comparisons if comparison.observed and comparison.is_largest]
     if not usable:
         return None
     labels = _row_label([[c.observed_environment, _period(c), case_of(c.subject), str(c.device)] for c in usable])
@@ -161,7 +154,7 @@ def ratio_plot(comparisons: list[Comparison]) -> str | None:
         Dot(
             label,
             f"{c.method} (in-sample)" if c.in_sample else c.method,
-            c.interval.scaled(1 / c.observed),
+            c.ratio_interval if c.value else c.interval.scaled(1 / c.observed),
         )
         for label, c in zip(labels, usable, strict=True)
         if label in kept and c.observed
@@ -170,6 +163,9 @@ def ratio_plot(comparisons: list[Comparison]) -> str | None:
 
 
 def comparisons_table(comparisons: list[Comparison], constant: tuple[str, ...] = ()) -> Grid:
+    """A smaller part of a sum shows only in the row of its largest part, if that is here."""
+    added = {(c.uid, c.row, estimate) for c in comparisons if c.is_largest for estimate in c.added_estimates}
+    comparisons = [c for c in comparisons if c.is_largest or (c.uid, c.row, c.estimate) not in added]
     rows = [
         {
             "Device": comparison.device,
@@ -177,9 +173,15 @@ def comparisons_table(comparisons: list[Comparison], constant: tuple[str, ...] =
             "Observed in": f"{comparison.observed_environment} {_period(comparison)}".strip(),
             "Method": _method(comparison),
             "Estimate": value_text(shown(comparison)[0]),
-            "Observed": value_text(_observed(comparison).scaled(1 / unit_of_rate(comparison).per_day)),
+            "With": mechanism_names(comparison.summed[1:]),
+            "Sum": comparison.total / unit_of_rate(comparison).per_day
+            if comparison.total and comparison.summed[1:]
+            else None,
+            "Observed": value_text(comparison.observed_interval.scaled(1 / unit_of_rate(comparison).per_day)),
             "Unit": unit_of_rate(comparison).name,
-            "Ratio": comparison.ratio,
+            "Ratio": comparison.total_ratio,
+            "95% interval": bounds_text(comparison.ratio_interval),
+            "Lacks": mechanism_names(comparison.lacking),
             "marks": comparison.marks,
         }
         for comparison in comparisons[:MOST_ROWS]

@@ -60,6 +60,15 @@ COMMENT ON COLUMN observations_rows.other_conditions IS 'As name=value; name=val
 COMMENT ON COLUMN estimate_records.other_conditions IS 'As name=value; name=value';
 COMMENT ON COLUMN counts_rows.sigma_limit_cm2 IS 'The stated upper limit of a cross section of zero, on the same basis';
 
+ALTER TABLE observations_rows ADD COLUMN mechanisms VARCHAR;
+ALTER TABLE observations_rows ADD COLUMN rate_lower DOUBLE;
+ALTER TABLE observations_rows ADD COLUMN rate_upper DOUBLE;
+ALTER TABLE observations_rows ADD COLUMN confidence DOUBLE;
+COMMENT ON COLUMN observations_rows.mechanisms IS 'Those that the rate holds, as neutron + proton; if empty, all';
+COMMENT ON COLUMN observations_rows.rate_lower IS 'The stated interval, in the unit of the rate';
+COMMENT ON COLUMN observations_rows.rate_upper IS 'Its other end';
+COMMENT ON COLUMN observations_rows.confidence IS 'Of that interval; 0.95 if empty';
+
 CREATE TABLE method_revisions (
     method VARCHAR NOT NULL,
     revision INTEGER NOT NULL,

@@ -27,24 +27,6 @@ SELECT
 FROM fits_rows r JOIN dataset_versions v USING (sha256), unnest(r.points::DOUBLE[][]) AS tabulated (point);
 COMMENT ON VIEW fit_points IS 'The points of each curve that is a table, as those estimated from heavy ions are';
 
-CREATE OR REPLACE VIEW observations AS
-SELECT
-    v.name AS dataset, v.version,
-    r.* EXCLUDE (sha256) REPLACE (
-        coalesce((v.local_environments::MAP(VARCHAR, VARCHAR))[r.environment], r.environment) AS environment
-    ),
-    CASE
-        WHEN r.unit IN ('FIT/Mbit', '1/bit/day') OR r.bits IS NOT NULL AND r.rate IS NULL THEN 'rate'
-        ELSE 'device_rate'
-    END AS quantity,
-    -- In 1/bit/day for a rate and 1/day for a device_rate. FIT is per 1e9 hours, and Mbit is 1e6 bits.
-    coalesce(
-        r.rate * CASE r.unit WHEN 'FIT/Mbit' THEN 24e-15 WHEN 'FIT' THEN 24e-9 ELSE 1 END,
-        24e0 * nullif(r.events, 0) / r.hours / coalesce(r.bits, 1)
-    ) AS rate_per_day
-FROM observations_rows r JOIN dataset_versions v USING (sha256);
-COMMENT ON VIEW observations IS 'The observed rates of every version. Zero events leave rate_per_day empty';
-
 CREATE OR REPLACE VIEW structures AS
 SELECT v.name AS dataset, v.version, r.* EXCLUDE (sha256)
 FROM structure_rows r JOIN dataset_versions v USING (sha256);

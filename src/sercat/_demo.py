@@ -16,6 +16,7 @@ from sercat.catalog.qualification.qualify import qualify
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.qualification.stored import records_of, store_verdicts
 from sercat.catalog.store.database import Database
+from sercat.catalog.store.overview import scorecard_if_observed
 from sercat.catalog.store.workspace import Workspace
 from sercat.catalog.studies.steps import run_study
 from sercat.models.batches import thread_count
@@ -83,7 +84,7 @@ def _qualify(database: Database, out: Path) -> dict[str, str]:
     for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
         qualified = qualify(database, [counts], [spectrum], Requirement(limit=[limit]), {"device": device})
         store_verdicts(database, records_of(qualified.assessment))
-        page = qualification_page(qualified, Heading())
+        page = qualification_page(qualified, scorecard_if_observed(database), Heading())
         for file in (f"{name}.html", f"{name}.pdf") if document.can_write_pdf() else (f"{name}.html",):
             document.write(database, page, out / file)
             links[f"{file}: in {spectrum}, against an example limit"] = file

@@ -295,6 +295,7 @@ class Catalog:
         from sercat.catalog.qualification.requirement import Requirement
         from sercat.catalog.qualification.systems import assess_run
         from sercat.catalog.review.evidence import evidence_of_run
+        from sercat.catalog.store.overview import scorecard_if_observed
         from sercat.catalog.studies.outcome import study_outcome
         from sercat.reports import document, site
         from sercat.reports.pages import device, run, study
@@ -312,7 +313,8 @@ class Catalog:
         if kind == "device":
             assessment = assess_device(database, name, requirement)
             answer = self._conclude(assessment, strict)
-            written = document.write(database, device.device_page(assessment, heading), path)
+            page = device.device_page(assessment, scorecard_if_observed(database), heading)
+            written = document.write(database, page, path)
             return answers.of_record(written) | answer | {"warnings": answer["warnings"] + written.warnings}
         if kind == "study":
             return answers.of_record(document.write(database, study.study_page(study_outcome(database, name)), path))
@@ -343,6 +345,7 @@ class Catalog:
         """
         from sercat.catalog.qualification.qualify import qualify
         from sercat.catalog.qualification.requirement import Requirement
+        from sercat.catalog.store.overview import scorecard_if_observed
         from sercat.reports import document
         from sercat.reports.pages.device import Heading, qualification_page
 
@@ -353,7 +356,10 @@ class Catalog:
             self._check_report(output)
         qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
         answer = self._conclude(qualified.assessment, strict)
-        written = document.write(database, qualification_page(qualified, heading), Path(output)) if output else None
+        written = None
+        if output:
+            page = qualification_page(qualified, scorecard_if_observed(database), heading)
+            written = document.write(database, page, Path(output))
         return {
             "report": written and written.report,
             "runs": [run.run for run in qualified.assessment.evidence.runs],

@@ -1,4 +1,4 @@
-"""Observed rates with their counting intervals."""
+"""The observed rate to which a device is calibrated."""
 
 import numpy as np
 
@@ -10,17 +10,7 @@ from sercat.catalog.kinds.effects import UPSET
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
-from sercat.models.statistics.interval import Interval
-from sercat.models.statistics.poisson import pooled_cross_section
 from sercat.models.units import HOURS_PER_DAY, rate_unit
-
-
-def observed_rate(observed: float | None, events: int | None, hours: float | None, bits: int | None) -> Interval:
-    """Per day, with the interval of its count where it has one."""
-    if events is None or hours is None:
-        return Interval(observed)
-    counted, _ = pooled_cross_section(events, (bits or 1) * hours / HOURS_PER_DAY)
-    return counted.scaled(observed / counted.value) if observed and counted.value else counted
 
 
 def _unit_days(table: Table, row: int, per_bit: bool) -> float | None:

@@ -13,13 +13,7 @@ from sercat.catalog.kinds.measured.beams import beam_label, fast_runs
 from sercat.catalog.kinds.measured.curves import Curve, curves_of
 from sercat.catalog.kinds.measured.spectra import energy_shape, energy_spectrum, particle_of
 from sercat.catalog.methods.rates._curve_rates import curve_rate
-from sercat.catalog.methods.rates._nucleons import (
-    NEUTRONS_STAND_IN,
-    STAND_IN,
-    STAND_IN_MEV,
-    particles_for,
-    single_beam_rate,
-)
+from sercat.catalog.methods.rates._nucleons import single_beam_rate
 from sercat.catalog.runs.method import BEAM_ROLE, Method
 from sercat.catalog.runs.options import (
     AssumedBits,
@@ -28,12 +22,14 @@ from sercat.catalog.runs.options import (
     FluenceError,
     OptionalCounts,
     OptionalFits,
+    ProtonsAsNeutrons,
     Spectrum,
 )
 from sercat.catalog.runs.rates import in_environment, is_aloft, with_flipped_bits
 from sercat.catalog.runs.reach import ENOUGH, nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
+from sercat.catalog.runs.stand_ins import NEUTRONS_STAND_IN, STAND_IN, STAND_IN_MEV, particles_for
 from sercat.catalog.store.views import EstimateView
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
@@ -86,7 +82,7 @@ class Fold(Method):
     counts: OptionalCounts = Field(None, description="Runs in an atmospheric-like beam, in place of --fits.")
     spectrum: Spectrum
     device: Device = None
-    protons_as_neutrons: bool = Field(False, description="Let proton data above 50 MeV stand in for neutrons, marked.")
+    protons_as_neutrons: ProtonsAsNeutrons = False
     min_energy_MeV: float = Field(fold.LOWEST_ENERGY_MEV, ge=0, description="Lower limit of a curve's integral.")
     max_energy_MeV: float | None = Field(None, gt=0, description="Upper limit; by default the spectrum's end.")
     bits: AssumedBits = None

@@ -7,12 +7,21 @@ from sercat.catalog.common.wording import numbered
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
 from sercat.catalog.kinds.measured.beams import beam_label, beam_spectrum, is_thermal, without_low_energy_peak
 from sercat.catalog.kinds.measured.spectra import energy_spectrum, particle_of
-from sercat.catalog.methods.rates._nucleons import STAND_IN_MEV, particles_for, single_beam_rate
+from sercat.catalog.methods.rates._nucleons import single_beam_rate
 from sercat.catalog.runs.method import BEAM_ROLE, Method
-from sercat.catalog.runs.options import AssumedBits, Confidence, Counts, Device, FluenceError, Spectrum
+from sercat.catalog.runs.options import (
+    AssumedBits,
+    Confidence,
+    Counts,
+    Device,
+    FluenceError,
+    ProtonsAsNeutrons,
+    Spectrum,
+)
 from sercat.catalog.runs.reach import nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
+from sercat.catalog.runs.stand_ins import checked_label, particles_for
 from sercat.models.errors import InputError
 from sercat.models.ground import beams
 from sercat.models.spectra import EnergySpectrum
@@ -42,7 +51,7 @@ class Step(Method):
     spectrum: Spectrum
     cutoff_MeV: float = Field(beams.STEP_CUTOFF_MEV, gt=0, description="Where the step rises.")
     device: Device = None
-    protons_as_neutrons: bool = Field(False, description="Let proton runs above 50 MeV stand in for neutrons, marked.")
+    protons_as_neutrons: ProtonsAsNeutrons = False
     bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
@@ -79,9 +88,6 @@ class Step(Method):
                 f"the beam of {numbered('row', (runs.rows + 1).tolist())} ({label}) has no flux above the cutoff of"
                 f" {self.cutoff_MeV:g} MeV. Use a faster beam, or lower --cutoff-mev"
             )
-        stands_in = runs.subject.particle != particle_of(self.spectrum)
-        if stands_in and not runs.x[0] >= STAND_IN_MEV:
-            raise InputError(f"protons at {label} cannot stand in for neutrons: that takes 50 MeV or more")
         if particle_of(self.spectrum) == "proton":
             warnings.append(
                 Finding(
@@ -106,7 +112,7 @@ class Step(Method):
             nucleon_reach_MeV(group, self.linked, self.spectrum),
             self.confidence,
             warnings,
-            label=f"{label}, protons as neutrons" if stands_in else label,
+            label=checked_label(runs, self.spectrum),
             energy_MeV=None if runs.is_broad[0] else runs.x[0],
             details={"low_MeV": self.cutoff_MeV, "flux_per_cm2_s": flux, "fluence_ratio_above_cutoff": ratio},
         )

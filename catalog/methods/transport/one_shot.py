@@ -8,7 +8,6 @@ from pydantic import Field
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.kinds.devices.response_tables import response_of
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups
-from sercat.catalog.kinds.measured.beams import beam_label
 from sercat.catalog.kinds.measured.spectra import energy_spectrum, particle_of
 from sercat.catalog.methods.transport._beam_checks import beam_flux, beam_warnings, grid_warnings
 from sercat.catalog.runs.method import BEAM_ROLE, Method
@@ -18,6 +17,7 @@ from sercat.catalog.runs.options import (
     Counts,
     Device,
     FluenceError,
+    ProtonsAsNeutrons,
     SimulatedResponse,
     Spectrum,
 )
@@ -25,6 +25,7 @@ from sercat.catalog.runs.rates import in_environment, rate_estimate, with_flippe
 from sercat.catalog.runs.reach import nucleon_reach_MeV
 from sercat.catalog.runs.results import Estimate, Result
 from sercat.catalog.runs.selection import of_particles
+from sercat.catalog.runs.stand_ins import checked_label, particles_for, stand_in_warnings
 from sercat.models.errors import InputError
 from sercat.models.ground import one_shot
 from sercat.models.ground.fold import LOWEST_ENERGY_MEV
@@ -65,14 +66,16 @@ class OneShot(Method):
     counts: Counts
     spectrum: Spectrum
     device: Device = None
+    protons_as_neutrons: ProtonsAsNeutrons = False
     side: Side | None = Field(None, description="Only the runs from this side; those that state none count as front.")
     bits: AssumedBits = None
     fluence_error_percent: FluenceError = None
     confidence: Confidence = 0.95
 
     def _estimates(self, runs: BeamRuns, reach_MeV: float, response: Response, site: EnergySpectrum) -> list[Estimate]:
-        label, beam = beam_label(runs), beam_flux(runs, self.linked, response)
+        label, beam = checked_label(runs, self.spectrum), beam_flux(runs, self.linked, response)
         used, measured_cm2, warnings = runs.pooled(self.confidence)
+        warnings += stand_in_warnings(runs, self.spectrum)
         whole_flux = response.flux_of(site, [LOWEST_ENERGY_MEV]).scaled(SECONDS_PER_DAY)
         flux = whole_flux.between(LOWEST_ENERGY_MEV, np.inf)  # slower neutrons are another mechanism
         if not response.folded(flux).any():
@@ -127,9 +130,10 @@ class OneShot(Method):
             "q_fit_fC": found.q_fit_fC.value,
             "sigma_cm2": measured_cm2.value,
             "simulation_error": found.simulation_error,
+            "stand_in": runs.subject.particle != particle_of(self.spectrum) or None,
         }
         rate = rate_estimate(
-            runs.subject,
+            replace(runs.subject, particle=particle_of(self.spectrum)),
             True,
             found.rate,
             confidence=self.confidence,
@@ -162,7 +166,7 @@ class OneShot(Method):
         groups = [group for group in groups if self.side in (None, group.subject.side or "front")]
         if not groups:
             raise InputError(f"--side: {self.counts.name} has no run from the {self.side}")
-        groups = of_particles(groups, {particle}, self.spectrum, result)
+        groups = of_particles(groups, particles_for(self.spectrum, self.protons_as_neutrons), self.spectrum, result)
         reach_MeV = {group.subject: nucleon_reach_MeV(group, self.linked, self.spectrum) for group in groups}
         beams = [runs for group in groups for runs in group.by_beam()]
         return result.add_each(beams, lambda runs: self._estimates(runs, reach_MeV[runs.subject], response, site))
