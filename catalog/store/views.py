@@ -262,6 +262,8 @@ class Comparison(Figure):
     lacking: Sequence[str]
     is_largest: bool
     total: float | None
+    total_lower: float | None
+    total_upper: float | None
     total_ratio: float | None
     total_ratio_lower: float | None
     total_ratio_upper: float | None

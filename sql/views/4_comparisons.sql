@@ -11,7 +11,7 @@ WITH observed AS (
     FROM observations o JOIN datasets d ON d.name = o.dataset AND d.version = o.version
     WHERE d.newest
 ), stand_ins AS (
-    SELECT DISTINCT unnest(stand_ins::STRUCT(environment VARCHAR, stands_for VARCHAR)[], max_depth := 2)
+    SELECT unnest(stand_ins::STRUCT(environment VARCHAR, stands_for VARCHAR)[], max_depth := 2)
     FROM study_records SEMI JOIN (FROM studies WHERE newest) USING (study)
 ), environments AS (
     SELECT environment, stands_for FROM stand_ins

@@ -15,7 +15,7 @@ SELECT
             AND NOT list_has_any(c.summed, ['heavy-ion', 'neutron']) THEN 'partial'
         ELSE 'scored'
     END AS standing,
-    c.device, c.mechanism, c.observed_environment AS environment, c.observed,
+    c.device, c.mechanism, min(c.observed_environment) AS environment, c.observed,
     exp(median(DISTINCT round(ln(total_ratio), 9))) AS ratio, min(total_ratio) AS lowest, max(total_ratio) AS highest,
     count(DISTINCT round(ln(total_ratio), 9)) AS estimates, bool_or(c.second_hand) AS second_hand,
     min(c.dataset) AS dataset, arg_min(c."row", c.dataset) AS "row",
@@ -29,8 +29,10 @@ JOIN observations o ON o.dataset = c.dataset AND o.version = c.version AND o."ro
 LEFT JOIN fitted f ON f.estimate = c.estimate AND f.device = c.device
 -- A sum is a case of the method that gave its largest part.
 WHERE c.is_largest AND c.ratio > 0 AND isfinite(c.ratio) AND NOT (c.stale OR c.retracted)
--- By value, so that a copy of an observation is no second case.
-GROUP BY c.method, standing, c.device, c.mechanism, c.observed_environment, c.observed, c.start, c."end";
+-- By value, so that a copy of an observation is no second case. With its dates, it is known under any label.
+GROUP BY
+    c.method, standing, c.device, c.mechanism, c.observed, c.start, c."end",
+    if(c.start IS NULL, c.observed_environment, NULL);
 COMMENT ON VIEW scorecard_cases IS
     'One row a method and observation. The ratio is of the sum over mechanisms; of several, their median and never the best. covers_1 is empty unless both sides have an interval';
 

@@ -39,12 +39,14 @@ def test_comparisons_match_device_effect_environment_and_stated_conditions(catal
 
 
 def test_named_queries(catalog):
-    catalog.study("beam-against-real-time")
+    catalog.show("xilinx-real-time")
+    for method in ("fold", "step"):
+        catalog.run(method, counts="xilinx-lansce", spectrum="jesd89")
     assert all(question.count("?") or question.startswith("Every") for question in querying.named_queries().values())
     closest = {row["device"]: row for row in catalog.sql("closest-method")}
     # UG116: 2.74e-14 cm2/bit at LANSCE and 484 FIT/Mbit in real time; JESD89 has 12.74 /cm2/h above 10 MeV.
     assert closest["Virtex-4 BRAM"]["ratio"] == pytest.approx(2.74e-14 * 12.74 * 1e15 / 484, rel=1e-3)
-    assert {row["dataset"] for row in catalog.sql("rests-on-second-hand")} == {"xilinx-lansce", "jesd89", "lansce-wnr"}
-    assert (len(catalog.sql("rates")), catalog.sql("set-aside")) == (20, [])
+    assert {row["dataset"] for row in catalog.sql("rests-on-second-hand")} == {"jesd89", "lansce-wnr"}
+    assert (len(catalog.sql("rates")), catalog.sql("set-aside")) == (50, [])
     with pytest.raises(InputError, match="--param estimate="):
         catalog.sql("calibrated-by")

@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 from sercat import InputError
 
@@ -71,3 +73,16 @@ def test_too_few_points_name_the_other_methods(catalog, files, write):
         catalog.run("weibull-fit", counts="elmb-protons")
     mixed = write("mixed.csv", files["ions.csv"].read_text() + "Other,heavy-ion,9,1e6,5,1000000\n")
     assert "left out [Other, heavy-ion]" in warnings_of(catalog.run("weibull-fit", counts=mixed))
+
+
+def test_bendel_on_the_mt4lc4m4_against_a_plain_poisson_fit(catalog):
+    energy_MeV, events = np.array([20, 40, 60]), np.array([344, 621, 862])  # ESA's runs at 3.3 V, second-hand
+
+    def shape(a_MeV):
+        return (1 - np.exp(-0.18 * np.sqrt((energy_MeV - a_MeV) * np.sqrt(18 / a_MeV)))) ** 4
+
+    a_MeV = minimize_scalar(lambda a: -events @ np.log(shape(a) / shape(a).sum()), bounds=(0.1, 19)).x
+    b_MeV = a_MeV * (events.sum() / shape(a_MeV).sum() / (1e10 * 2**24) / 1e-12) ** (1 / 14)
+    estimates = catalog.run("bendel-fit", counts="mt4lc4m4-protons")["estimates"]
+    found = {e["quantity"]: e["value"] for e in estimates if e["vdd_V"] == 3.3}
+    assert (found["bendel_a"], found["bendel_b"]) == pytest.approx((a_MeV, b_MeV), rel=1e-3)
