@@ -3,6 +3,7 @@ import pytest
 
 import sercat
 from sercat import InputError
+from sercat.catalog.common.findings import Code
 from sercat.models.ground.fold import fold_rate_per_day
 from sercat.models.reactions.masses import mass_MeV
 from sercat.models.spectra import EnergySpectrum
@@ -42,6 +43,19 @@ def test_one_shot_for_a_single_energy_and_for_a_peak_with_its_tail(catalog, inpu
         assert rate["value"] == pytest.approx(1e-14 / 5 * (100**2 - 1) / 2 * 86400, rel=1e-4)
         assert rate["lower"] < rate["value"] < rate["upper"] and rate["environment"] == "flat"
     assert {row["dataset"] for row in catalog.sql("FROM calibrations")} == {"response", "runs", "flat", "peaked"}
+
+
+def test_fast_protons_stand_in_only_when_asked_and_are_marked(catalog, inputs, write):
+    options = inputs() | {
+        "counts": write("p.csv", HEAD + "X,proton,,100,,,,1e10,2000,1e6\nY,proton,,30,,,,1e10,600,1e6")
+    }
+    with pytest.raises(InputError, match="--protons-as-neutrons"):
+        catalog.run("one-shot", spectrum="flat.csv", **options)
+    answer = catalog.run("one-shot", spectrum="flat.csv", protons_as_neutrons=True, **options)
+    (rate,) = of(answer, "rate")
+    assert rate["value"] == pytest.approx(1e-14 / 5 * (100**2 - 1) / 2 * 86400, rel=1e-4)  # at 5 fC, as above
+    assert (rate["device"], rate["particle"]) == ("X", "neutron") and Code.STAND_IN in rate["codes"]
+    assert any("30 MeV cannot stand in" in warning for warning in answer["warnings"])
 
 
 def test_peak_correction_gives_the_cross_section_at_the_peak(catalog, inputs):
