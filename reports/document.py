@@ -72,7 +72,7 @@ def check_target(path: Path, database: Database) -> None:
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def _templates(in_workbench: bool) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("sercat.reports"),
         autoescape=True,
@@ -90,16 +90,17 @@ def _templates() -> jinja2.Environment:
         "commands": commands,
         "words": wording,
         "version": __version__,
+        "in_workbench": in_workbench,
     }
-
     return environment
 
 
-def html_of(page: Page, home: str | None = None) -> str:
+def html_of(page: Page, home: str | None = None, in_workbench: bool = False) -> str:
     """`home` is the catalog's front page, if that links here."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
     today = datetime.fromtimestamp(int(epoch), UTC) if epoch.isdigit() else datetime.now(UTC)
-    html = _templates().get_template(page.template).render(page.context, today=today.date().isoformat(), home=home)
+    template = _templates(in_workbench).get_template(page.template)
+    html = template.render(page.context, today=today.date().isoformat(), home=home)
     return re.sub("[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069]", "\ufffd", html)
 
 

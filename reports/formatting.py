@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from sercat.catalog.common.wording import listed
+from sercat.catalog.kinds.draft import ColumnReading
 from sercat.catalog.kinds.mechanisms import MECHANISM_NAMES
+from sercat.catalog.kinds.table import NOTE_PREFIX
 from sercat.catalog.store.views import FLIP_QUANTITIES, RATE_QUANTITIES, EstimateView, Figure
 from sercat.models import units
 from sercat.models.statistics.interval import Interval
@@ -109,3 +111,29 @@ def sentence(text: str) -> str:
 
 def mechanism_names(mechanisms: Sequence[str]) -> str:
     return listed([MECHANISM_NAMES.get(mechanism, mechanism) for mechanism in mechanisms]) if mechanisms else ""
+
+
+def reading_text(reading: ColumnReading) -> str:
+    if reading.field.startswith(NOTE_PREFIX):
+        return "as a note"
+    has_unit = reading.unit and reading.field not in ("events", reading.unit)
+    return f"as {reading.field}" + (f", in {reading.unit}" if has_unit else "")
+
+
+def answer_text(answer: str, at_column: bool = False) -> str:
+    """An option for reading a sheet, in words. In the menu of a column, that column goes without saying."""
+    option, _, value = answer.removeprefix("--").partition(" ")
+    name, _, rest = value.partition("=")
+    about_columns = {
+        "column": (rest, f"as {name.replace('effect:', 'counts of ')}"),
+        "unit": (name, f"in {rest}"),
+        "note": (value, "as a note"),
+        "condition": (value, "as a test condition"),
+        "pool": (value, "pooled"),
+    }
+    if option in about_columns:
+        column, words = about_columns[option]
+        return words if at_column else f'"{column}" {words}'
+    if option.endswith("-lines"):
+        return f"{'leave out' if option == 'skip-lines' else 'use'} line{'' if value.isdigit() else 's'} {value}"
+    return f"{name}: {rest}" if option == "set" else f"{option.replace('-', ' ')}: {value}"

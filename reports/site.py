@@ -1,13 +1,15 @@
 """Write the catalog's front page, and in a folder beside it the pages that it links to."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from sercat.catalog.common import progress
 from sercat.catalog.common.files import write_whole
 from sercat.catalog.qualification.assessment import assess_device
 from sercat.catalog.qualification.requirement import Requirement
+from sercat.catalog.review.contents import stored_rows
 from sercat.catalog.review.inventory import take_inventory
 from sercat.catalog.store.database import Database
 from sercat.catalog.studies.outcome import study_outcome
@@ -20,25 +22,60 @@ from sercat.reports.pages.front_page import front_page
 from sercat.reports.pages.index import MOST_LISTED, Index, page_name
 from sercat.reports.pages.page import Page
 from sercat.reports.pages.study import study_page
-from sercat.reports.tables import MOST_ROWS
+from sercat.reports.tables import MOST_ROWS, rows_grid
 
 _MOST_DEVICE_REPORTS = 300
 
 
+def _index(database: Database) -> Index:
+    return Index(take_inventory(database, MOST_LISTED, records.MOST_ESTIMATES + 1))
+
+
+def _files(kind: str, names: Iterable[str]) -> dict[str, tuple[str, str]]:
+    return {page_name(kind, name): (kind, name) for name in names}
+
+
+def _reports(index: Index, most_devices: int) -> dict[str, tuple[str, str]]:
+    """The kind and the name of each, by its file."""
+    devices = (entry.device for entry in index.inventory.devices[:most_devices])
+    return _files("study", (study.name for study in index.inventory.studies)) | _files("device", devices)
+
+
+def _records(index: Index) -> dict[str, tuple[str, str]]:
+    return _files("run", islice(index.run_of, MOST_LISTED)) | _files("dataset", islice(index.version_of, MOST_LISTED))
+
+
 def _linked_page(database: Database, index: Index, kind: str, name: str) -> Page:
+    if kind == "run":
+        return records.run_record(index, index.run_of[name])
+    if kind == "dataset":
+        return records.dataset_record(index, index.version_of[name])
     if kind == "study":
         return study_page(study_outcome(database, name))
     assessment = assess_device(database, name, Requirement())
     return device_page(assessment, index.inventory.scorecard, Heading(), is_stored=False)
 
 
+def page_named(database: Database, file: str | None) -> Page | None:
+    """The front page, or one that it links to, made when it is asked for. That of a dataset then has its rows."""
+    index = _index(database)
+    linked = _reports(index, MOST_LISTED) | _records(index)
+    index.pages |= set(linked)
+    if file is None:
+        return front_page(index, database.path.name, "", MOST_LISTED, {})
+    if file not in linked:
+        return None
+    kind, name = linked[file]
+    if kind != "dataset":
+        return _linked_page(database, index, kind, name)
+    version = index.version_of[name]
+    return records.dataset_record(index, version, rows_grid(stored_rows(database, name, MOST_ROWS), version.rows))
+
+
 def _write_linked(database: Database, index: Index, folder: Path, home: str) -> list[str]:
     """A report that cannot be made costs only its link."""
-    wanted = [("study", study.name) for study in index.inventory.studies]
-    wanted += [("device", entry.device) for entry in index.inventory.devices[:_MOST_DEVICE_REPORTS]]
-    warnings = []
-    for number, (kind, name) in enumerate(wanted, 1):
-        file = page_name(kind, name)
+    wanted, warnings = _reports(index, _MOST_DEVICE_REPORTS), []
+    for number, (file, (kind, name)) in enumerate(wanted.items(), 1):
         try:
             page = _linked_page(database, index, kind, name)
         except InputError as error:
@@ -47,15 +84,15 @@ def _write_linked(database: Database, index: Index, folder: Path, home: str) -> 
         warnings += document.write(database, page, folder / file, home).warnings
         index.pages.add(file)
         progress.report(number / (len(wanted) + 1))
-    index.pages |= records.page_names(index)
-    for file, page in records.pages(index):
-        write_whole(folder / file, document.html_of(page, home).encode())
+    index.pages |= set(_records(index))
+    for file, (kind, name) in _records(index).items():
+        write_whole(folder / file, document.html_of(_linked_page(database, index, kind, name), home).encode())
     return list(dict.fromkeys(warnings))
 
 
 def write_site(database: Database, output: Path, links: Mapping[str, str] | None = None) -> Written:
     """`links` maps the titles of other reports to their files. A PDF stands alone."""
-    index = Index(take_inventory(database, MOST_LISTED, records.MOST_ESTIMATES + 1))
+    index = _index(database)
     folder, is_html, warnings = output.with_name(f"{output.stem}-pages"), output.suffix.lower() != ".pdf", []
     if is_html:
         with progress.shown("linked reports", database.notify):

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from sercat.catalog.common.cells import cell_text
+from sercat.catalog.common.wording import shortened
 from sercat.catalog.kinds.subject import Subject
+from sercat.catalog.store.querying import QueryResult
 from sercat.catalog.store.views import RATE_QUANTITIES, EstimateView
 from sercat.reports.formatting import bounds_text, number, percent, shown, value_text
 
 MOST_ROWS = 400  # a PDF takes a second for every 70 rows
+TRACE = "\0trace"  # the key of a row's ids, where no column shows them. No user's header is spelled so
 _FIGURE = re.compile(r"(< )?-?[0-9][0-9.,e%*-]*( to -?[0-9][0-9.,e-]*)?|upper limit|")
 _IDENTIFIER = re.compile(r"v?[0-9a-f]{12,16}(-[0-9]+)?")
 
@@ -28,7 +32,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Grid:
-    """`styles` are the CSS classes of the columns, and `marks` those of each row. `links` are by row and column."""
+    """`styles` are the CSS classes of the columns, and `marks` those of each row. `links` are by row and column.
+
+    `traces` are the ids behind each row's numbers, joined by commas, to whose lineage the workbench leads.
+    """
 
     header: list[str]
     styles: list[str]
@@ -36,14 +43,20 @@ class Grid:
     marks: list[Sequence[str]]
     left_out: int
     links: dict[tuple[int, int], str]
+    traces: list[str]
 
 
 def _style(cells: list[str]) -> str:
     if all(_IDENTIFIER.fullmatch(cell) for cell in cells if cell):
         return "id"
-    if all(_FIGURE.fullmatch(cell) for cell in cells):
+    if all(_FIGURE.fullmatch(cell.strip()) for cell in cells):
         return "figure"
     return "long" if max(len(word) for cell in cells for word in cell.split(" ")) > 22 else ""
+
+
+def _trace(row: Mapping[str, Any]) -> str:
+    ids = (str(row.get(name) or row.get(name.lower()) or "") for name in ("Estimate", "Verdict", "Run"))
+    return ",".join(row.get(TRACE) or ()) or next(filter(_IDENTIFIER.fullmatch, ids), "")
 
 
 def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int = MOST_ROWS) -> Grid:
@@ -53,6 +66,7 @@ def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int 
     left_out = sum(1 for _ in remaining) if total is None else total - len(kept)
     marks = [row["marks"] if isinstance(row.get("marks"), list) else () for row in kept]
     names = dict.fromkeys(name for row in kept for name in row if name != "marks" or not isinstance(row[name], list))
+    names.pop(TRACE, None)
     columns = {name: cells for name in names if any(cells := [number(row.get(name)) for row in kept])}
     cells_by_row = [list(cells) for cells in zip(*columns.values(), strict=True)]
     links = {
@@ -61,7 +75,19 @@ def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int 
         for column, name in enumerate(columns)
         if isinstance(cell := cells.get(name), Link) and cell.href
     }
-    return Grid(list(columns), [_style(cells) for cells in columns.values()], cells_by_row, marks, left_out, links)
+    styles = [_style(cells) for cells in columns.values()]
+    return Grid(list(columns), styles, cells_by_row, marks, left_out, links, [_trace(row) for row in kept])
+
+
+def rows_grid(rows: Iterable[Mapping[str, object]], total: int) -> Grid:
+    """Of a dataset, with six digits, and without the long cells that only programs read."""
+    return grid(({name: shortened(number(value, 6), 120) for name, value in row.items()} for row in rows), total)
+
+
+def query_grid(found: QueryResult) -> Grid:
+    """It keeps an empty column, since that was asked for."""
+    rows = found.rows[:MOST_ROWS]
+    return grid(({name: cell_text(value) or " " for name, value in row.items()} for row in rows), len(found.rows))
 
 
 def varying(rows: Sequence[Mapping[str, object]], constant: Sequence[str]) -> list[dict[str, object]]:

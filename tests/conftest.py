@@ -107,6 +107,14 @@ def chromium():
     return _installed("chromium", "chromium-browser")
 
 
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(name, content):

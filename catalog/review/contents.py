@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sercat import seeds
 from sercat.catalog.formats.tables import writer
-from sercat.catalog.intake.references import find_dataset
+from sercat.catalog.intake.references import find_dataset, stored_version
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.labels import split_ref
@@ -17,6 +17,7 @@ from sercat.catalog.store.versions import (
     dataset_views,
     import_views,
     lines_set_aside,
+    load_dataset,
     stored_versions,
     versions_made_by,
 )
@@ -78,6 +79,10 @@ def _rows(dataset: Dataset, most: int | None) -> list[dict[str, object]]:
     names = writer.ordered_columns(dataset.table, kind_named(dataset.record.kind))
     rows = itertools.islice(writer.table_rows(dataset.table, names), most if most is None else max(most, 0))
     return [{"row": place, **dict(zip(names, cells, strict=True))} for place, cells in enumerate(rows, 1)]
+
+
+def stored_rows(database: Database, ref: str, most: int) -> list[dict[str, object]]:
+    return _rows(load_dataset(database, stored_version(database, ref)), most)
 
 
 def show(database: Database, ref: str, most_rows: int | None) -> ShownRun | ShownDataset:

@@ -14,13 +14,14 @@ from sercat.catalog.store.overview import (
     unmatched_observations,
 )
 from sercat.catalog.store.runs import estimates_of, input_views, run_ids, run_views
+from sercat.catalog.store.verdicts import BriefVerdict, all_verdicts
 from sercat.catalog.store.versions import all_dataset_views
 from sercat.catalog.store.views import DatasetView, EstimateView, InputView, RunView
 
 
 @dataclass(frozen=True)
 class Inventory:
-    """Runs are newest first, and imported versions come before computed ones."""
+    """Runs and verdicts are newest first, and imported versions come before computed ones."""
 
     devices: list[DeviceEntry]
     studies: list[StudyEntry]
@@ -30,6 +31,7 @@ class Inventory:
     first_estimates: list[EstimateView]
     scorecard: Scorecard
     unmatched: list[Unmatched]
+    verdicts: list[BriefVerdict]
 
 
 def take_inventory(database: Database, most_runs: int, most_estimates: int) -> Inventory:
@@ -46,4 +48,5 @@ def take_inventory(database: Database, most_runs: int, most_estimates: int) -> I
             estimates_of(database, [run.run for run in runs[:most_runs]], most=most_estimates),
             read_scorecard(database),
             unmatched_observations(database),
+            all_verdicts(database)[::-1],
         )

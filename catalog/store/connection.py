@@ -19,6 +19,7 @@ Notify = Callable[[str], None]
 
 LOCK_WAIT_S = 30.0
 _QUIET_WAIT_S = 1.0
+_LONGEST_KEPT_S = 0.8
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -83,11 +84,15 @@ def explained(error: Exception, path: Path) -> CatalogError:
     return CatalogError(f"cannot use the catalog {path} ({text}). If the file is damaged, restore it from a copy")
 
 
+def _opened(path: Path, write: bool) -> Connection:
+    return duckdb.connect(str(path.resolve()), read_only=not write, config=_SETTINGS)
+
+
 def _wait_for(path: Path, write: bool, notify: Notify) -> Connection:
     patience_s, started, told = _lock_wait_s(), time.monotonic(), False
     while True:
         try:
-            return duckdb.connect(str(path.resolve()), read_only=not write, config=_SETTINGS)
+            return _opened(path, write)
         except duckdb.IOException as error:
             if not re.search("set lock|already open in", str(error)):
                 raise
@@ -105,15 +110,55 @@ def _wait_for(path: Path, write: bool, notify: Notify) -> Connection:
         time.sleep(random.SystemRandom().uniform(0.01, 0.1))
 
 
+class _Keeper:
+    """Opening the file takes longer than most queries, and is quick while any connection to it is left open."""
+
+    def __init__(self) -> None:
+        self.is_wanted, self._lock = False, threading.Lock()
+        self._kept: tuple[Connection, threading.Timer] | None = None
+
+    def keep(self, path: Path) -> None:
+        with self._lock:
+            if self.is_wanted and self._kept is None:
+                self._kept = _opened(path, write=False), threading.Timer(_LONGEST_KEPT_S, self.let_go)
+                self._kept[1].start()
+
+    def let_go(self) -> None:
+        with self._lock:
+            if self._kept:
+                self._kept[1].cancel()
+                self._kept[0].close()
+                self._kept = None
+
+
+_KEEPER = _Keeper()
+
+
+@contextmanager
+def many_reads() -> Iterator[None]:
+    """Within this, the file stays open from one read to the next, but never for long, and never past a write."""
+    before, _KEEPER.is_wanted = _KEEPER.is_wanted, True
+    try:
+        yield
+    finally:
+        _KEEPER.is_wanted = before
+        if not before:
+            _KEEPER.let_go()
+
+
 @contextmanager
 def connect(path: Path, *, write: bool, notify: Notify, new: bool = False) -> Iterator[Connection]:
     """Closing a connection rolls back whatever it has not committed."""
     with _IN_PROCESS:
         if not new:
             _require_usable(path, write)
+        if write:
+            _KEEPER.let_go()
         try:
             with _wait_for(path, write, notify) as connection:
                 connection.execute("SET enable_progress_bar = false")
+                if not write:
+                    _KEEPER.keep(path)
                 yield connection
         except duckdb.Error as error:
             raise explained(error, path) from error

@@ -119,6 +119,7 @@ class ScoredCase:
     ratio_upper: float | None
     summed: list[str]
     lacking: list[str]
+    behind: list[str]
 
     @property
     def interval(self) -> Interval:

@@ -6,7 +6,7 @@ from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.store.database import Database
 
 _BRIEF = """
-    SELECT verdict, device, effect, environment, "limit", status, stale, replaced_by FROM verdicts
+    SELECT verdict, device, effect, environment, "limit", status, stale, replaced_by, retracted FROM verdicts
     WHERE {} ORDER BY judged_at, device, effect, environment, verdict
 """
 _ON_VERSION = """
@@ -30,6 +30,7 @@ class BriefVerdict:
     status: str | None
     stale: bool
     replaced_by: str | None
+    retracted: bool
 
 
 def _brief(database: Database, condition: str, *parameters: object) -> list[BriefVerdict]:
@@ -38,6 +39,10 @@ def _brief(database: Database, condition: str, *parameters: object) -> list[Brie
 
 def brief_verdict(database: Database, verdict: str) -> BriefVerdict:
     return _brief(database, "verdict = ?", verdict)[0]
+
+
+def all_verdicts(database: Database) -> list[BriefVerdict]:
+    return _brief(database, "true")
 
 
 def stale_verdicts(database: Database, include_replaced: bool = False) -> list[BriefVerdict]:

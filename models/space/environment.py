@@ -4,10 +4,11 @@ A shield is the thickness of a shell in g/cm2, or `Sectors`. Solar activity is t
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
-from sercat.models.arrays import Floats
+from sercat.models.arrays import Floats, Indices
 from sercat.models.solar_activity import Sun
 from sercat.models.space import cosmic_rays
 from sercat.models.space.esp import esp_fluence_above_per_cm2
@@ -41,15 +42,35 @@ def _surviving_share(ion: Ion, shield_g_cm2: float) -> float:
     return float(np.exp(-shield_g_cm2 * np.pi * (1.35e-13 * reach) ** 2 * AVOGADRO / aluminium.mass_u))
 
 
+def _before_MeV_per_u(ion: Ion, thickness_g_cm2: float, energy_MeV_per_u: Floats) -> Floats:
+    ranges = range_table(ion, material("aluminium"))
+    return ranges.energy_after_MeV(energy_MeV_per_u * ion.mass_u, -thickness_g_cm2) / ion.mass_u
+
+
+@lru_cache(maxsize=256)
+def _edges_before_MeV_per_u(ion: Ion, thickness_g_cm2: float) -> Floats:
+    """The cases of one orbit share them."""
+    return _before_MeV_per_u(ion, thickness_g_cm2, _EDGES_MEV_PER_U)
+
+
+@cache
+def _let_bins(ion: Ion) -> Indices:
+    """The highest LET of the grid that the ion reaches, in each bin of energy."""
+    let = electronic_stopping_MeV_cm2_g(ion, material("silicon"), _MIDDLES_MEV_PER_U * ion.mass_u) / MG_PER_G
+    return np.asarray(np.maximum(np.searchsorted(LET_GRID_MEV_CM2_MG, let, side="right") - 1, 0))
+
+
 def shielded_flux_above(
     ion: Ion, outside_above: Floats, shield_g_cm2: float | Sectors, energy_MeV_per_u: Floats
 ) -> Floats:
     """The flux above each energy behind the shield, from that above each of this module's energies before it."""
-    sectors, ranges = Sectors.of(shield_g_cm2), range_table(ion, material("aluminium"))
-    range_g_cm2, total = ranges.range_g_cm2(energy_MeV_per_u * ion.mass_u), np.zeros(np.shape(energy_MeV_per_u))
+    sectors, total = Sectors.of(shield_g_cm2), np.zeros(np.shape(energy_MeV_per_u))
     for thickness_g_cm2, share in zip(sectors.thickness_g_cm2, sectors.solid_angle_share, strict=True):
-        before_MeV = ranges.energy_MeV(range_g_cm2 + thickness_g_cm2)
-        above = np.interp(before_MeV / ion.mass_u, _EDGES_MEV_PER_U, outside_above)
+        if energy_MeV_per_u is _EDGES_MEV_PER_U:
+            before_MeV_per_u = _edges_before_MeV_per_u(ion, float(thickness_g_cm2))
+        else:
+            before_MeV_per_u = _before_MeV_per_u(ion, thickness_g_cm2, energy_MeV_per_u)
+        above = np.interp(before_MeV_per_u, _EDGES_MEV_PER_U, outside_above)
         total += share * above * _surviving_share(ion, thickness_g_cm2)
     return total
 
@@ -73,9 +94,7 @@ def _let_spectrum(
     total = np.zeros(LET_GRID_MEV_CM2_MG.size)
     for ion in cosmic_rays.species(z_min, z_max):
         above = shielded_flux_above(ion, outside_above(ion), shield_g_cm2, _EDGES_MEV_PER_U)
-        let = electronic_stopping_MeV_cm2_g(ion, material("silicon"), _MIDDLES_MEV_PER_U * ion.mass_u) / MG_PER_G
-        reached = np.searchsorted(LET_GRID_MEV_CM2_MG, let, side="right") - 1
-        total += np.bincount(np.maximum(reached, 0), np.maximum(-np.diff(above), 0), total.size)
+        total += np.bincount(_let_bins(ion), np.maximum(-np.diff(above), 0), total.size)
     return LetSpectrum(LET_GRID_MEV_CM2_MG, _above(total)[:-1])
 
 

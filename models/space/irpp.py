@@ -4,6 +4,7 @@ Reference: Petersen, Pickel, Adams and Smith, IEEE Trans. Nucl. Sci. 39 (1992) 1
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,6 +70,18 @@ class ThresholdResponse:
         return self.at(onset + width * np.exp(np.minimum(_LOG_HAZARD / shape, 200))) @ _THRESHOLD_SHARE
 
 
+@lru_cache(maxsize=512)
+def _chord_shares(x_um: float, y_um: float, depth_um: float, funnel_um: float) -> tuple[float, Floats]:
+    """The first step of ln(path / normal path), and the share of the chords in each. No spectrum changes them."""
+    normal_um = depth_um + funnel_um
+    paths_um = np.array([_SHORTEST_CHORD_SHARE * min(x_um, y_um, depth_um), np.linalg.norm([x_um, y_um, depth_um])])
+    shortest, longest = np.log((paths_um + funnel_um) / normal_um) / _LOG_STEP
+    steps = np.arange(np.floor(shortest), np.floor(longest) + 2)
+    above = chord_share_above(normal_um * np.exp(steps * _LOG_STEP) - funnel_um, x_um, y_um, depth_um)
+    above[0] = 1.0
+    return float(steps[0]), -np.diff(above)
+
+
 def threshold_response(
     spectrum: LetSpectrum, x_um: float, y_um: float, depth_um: float, funnel_um: float = 0.0
 ) -> ThresholdResponse:
@@ -76,14 +89,7 @@ def threshold_response(
 
     On logarithmic grids, the sum over chords for every threshold is one correlation.
     """
-    normal_um = depth_um + funnel_um
-    paths_um = np.array([_SHORTEST_CHORD_SHARE * min(x_um, y_um, depth_um), np.linalg.norm([x_um, y_um, depth_um])])
-    shortest, longest = np.log((paths_um + funnel_um) / normal_um) / _LOG_STEP
-    steps = np.arange(np.floor(shortest), np.floor(longest) + 2)
-    above = chord_share_above(normal_um * np.exp(steps * _LOG_STEP) - funnel_um, x_um, y_um, depth_um)
-    above[0] = 1.0
-    chord_share = -np.diff(above)
-
+    first_step, chord_share = _chord_shares(float(x_um), float(y_um), float(depth_um), float(funnel_um))
     lets = spectrum.let_MeV_cm2_mg[spectrum.let_MeV_cm2_mg > 0]
     lowest = min(lets[0], lets[-1] * 1e-4)
     let_steps = np.arange(np.floor(np.log(lowest) / _LOG_STEP), np.ceil(np.log(lets[-1]) / _LOG_STEP) + 2)
@@ -91,7 +97,7 @@ def threshold_response(
     padding = chord_share.size - 1
     padded = np.concatenate([np.full(padding, flux[0]), flux, np.zeros(padding)])
     upsetting_flux = np.convolve(padded, chord_share, mode="valid")
-    log_let = (let_steps[0] + steps[0] + 0.5 + np.arange(upsetting_flux.size)) * _LOG_STEP
+    log_let = (let_steps[0] + first_step + 0.5 + np.arange(upsetting_flux.size)) * _LOG_STEP
     mean_area_ratio = box_surface_um2(x_um, y_um, depth_um) / (4 * x_um * y_um)
     return ThresholdResponse(log_let, upsetting_flux * mean_area_ratio * SECONDS_PER_DAY)
 

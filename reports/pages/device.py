@@ -10,6 +10,7 @@ from sercat.catalog.qualification.qualify import Qualified
 from sercat.catalog.qualification.stored import records_of
 from sercat.catalog.store.overview import Scorecard
 from sercat.reports.pages.page import Page, page_of
+from sercat.reports.sections import beam_data
 from sercat.reports.sections.commands import device_command, qualify_command, with_options
 from sercat.reports.sections.depth import depth_plots
 from sercat.reports.sections.results import results_of
@@ -30,6 +31,22 @@ class Heading:
         return cls(**{name: options.pop(name, None) for name in cls.__annotations__})
 
 
+def _findings(assessment: Assessment, card: Scorecard, refusals: Sequence[str], ids: Sequence[str]) -> dict[str, Any]:
+    return {
+        "assessment": assessment,
+        "results": results_of(assessment),
+        "summary": Summary(assessment, refusals, ids),
+        "model_errors": model_errors(card, [rate for verdict in assessment.verdicts for rate in verdict.parts]),
+    }
+
+
+def result_context(qualified: Qualified, card: Scorecard) -> dict[str, object]:
+    """The first page and the fits alone, which are quick to draw."""
+    campaigns = beam_data.campaigns(qualified.assessment.evidence)
+    fits = {"campaigns": campaigns, "curve_plots": beam_data.plots(campaigns)}
+    return _findings(qualified.assessment, card, qualified.refusals, ()) | fits
+
+
 def _page(
     assessment: Assessment, card: Scorecard, heading: Heading, command: str, refusals: Sequence[str], is_stored: bool
 ) -> Page:
@@ -41,11 +58,8 @@ def _page(
         title=heading.title or listed(assessment.devices, 2),
         heading=heading,
         command=with_options(command, vars(heading)),
-        assessment=assessment,
-        results=results_of(assessment),
-        summary=Summary(assessment, refusals, ids),
         depth_plots=depth_plots(assessment),
-        model_errors=model_errors(card, [rate for verdict in assessment.verdicts for rate in verdict.parts]),
+        **_findings(assessment, card, refusals, ids),
     )
     return replace(page, verdicts=ids)
 

@@ -11,7 +11,7 @@ from sercat.reports.formatting import bounds_text, mechanism_names
 from sercat.reports.pages.index import Index
 from sercat.reports.pages.page import Page
 from sercat.reports.sections.scorecard import scorecard_section
-from sercat.reports.tables import Grid, grid
+from sercat.reports.tables import TRACE, Grid, grid
 
 
 def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
@@ -28,6 +28,7 @@ def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
             "Sum of": mechanism_names(case.summed),
             "Lacks": mechanism_names(case.lacking),
             "marks": marks_where(second_hand=case.second_hand),
+            TRACE: case.behind,
         }
         for case in inventory.scorecard.cases
     )
@@ -49,11 +50,24 @@ def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
         {"Device": link("device", d.device), "Imported datasets": d.datasets, "Rates": d.rates}
         for d in inventory.devices
     )
+    verdicts = (
+        {
+            "Verdict": verdict.verdict,
+            "Device": link("device", verdict.device),
+            "Effect": verdict.effect,
+            "Environment": verdict.environment,
+            "Limit": verdict.limit,
+            "Status as given": verdict.status,
+            "marks": marks_where(retracted=verdict.retracted, stale=verdict.stale),
+        }
+        for verdict in inventory.verdicts
+    )
     return {
         "Cases": grid(cases, most=most),
         "Unmatched": grid(unmatched, most=most),
         "Studies": grid(studies, most=most),
         "Devices": grid(devices, most=most),
+        "Verdicts": grid(verdicts, most=most),
         "Datasets": index.versions_table(inventory.versions, folder, most),
         "Runs": index.runs_table(inventory.runs, folder, most),
     }

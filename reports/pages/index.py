@@ -35,6 +35,8 @@ class Index:
 
     def __init__(self, inventory: Inventory) -> None:
         self.inventory, self.pages = inventory, set[str]()
+        self.run_of = {run.run: run for run in inventory.runs}
+        self.version_of = {version.ref: version for version in inventory.versions}
         self.inputs_of = _grouped((link.run, link) for link in inventory.inputs)
         self.readers_of = _grouped((link.ref, link.run) for link in inventory.inputs)
         self.outputs_of = _grouped((version.run, version) for version in inventory.versions)

@@ -14,7 +14,7 @@ from sercat.catalog.store.views import EstimateView
 from sercat.models.statistics.tabulated import Tabulated
 from sercat.reports.formatting import bounds_text, number, percent, value_text
 from sercat.reports.plots.cross_sections import FittedCurve, Point, cross_section_plot
-from sercat.reports.tables import MOST_ROWS, Grid, grid
+from sercat.reports.tables import MOST_ROWS, TRACE, Grid, grid
 
 MOST_PLOTS = 20
 _USUAL_CONFIDENCE = 0.95
@@ -130,8 +130,10 @@ class Campaign:
         bounds = {
             e.quantity: f"{number(e.lower)} to {number(e.upper)}" for e in self.fit_estimates if e.upper is not None
         }
+        trace = {TRACE: [estimate.estimate for estimate in self.fit_estimates[:1]]}
         return grid(
             {"Parameter": name, "Value": value, f"{percent(self.confidence)} interval": bounds.get(name), "Unit": unit}
+            | trace
             for (name, unit), value in zip(units.items(), self.curve.function.parameters.tolist(), strict=True)
         )
 

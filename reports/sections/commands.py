@@ -60,6 +60,11 @@ def with_options(command: str, options: Mapping[str, object]) -> str:
     return f"{command} {shlex.join(_stated_words(options))}".rstrip()
 
 
+def command_of(verb: str, argument: str, options: Mapping[str, object], output: str | None = None) -> str:
+    words = [word for name, value in options.items() for word in _option_words(name, value)]
+    return command_line(verb, argument, *words, *(["-o", output] if output else []))
+
+
 def _judging_options(requirement: Requirement) -> list[str]:
     stated = {
         name: value

@@ -14,7 +14,7 @@ from sercat.models.statistics.interval import Interval
 from sercat.models.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, RateUnit
 from sercat.reports.formatting import bounds_text, mechanism_names, number, shown, unit_of_rate, value_text
 from sercat.reports.plots.series import Dot, dots_plot, lines_plot
-from sercat.reports.tables import MOST_ROWS, Grid, case_of, grid, varying
+from sercat.reports.tables import MOST_ROWS, TRACE, Grid, case_of, grid, varying
 
 _MOST_DOT_ROWS = 30
 _MOST_SPECTRA_IN_A_PLOT = 6
@@ -183,6 +183,7 @@ def comparisons_table(comparisons: list[Comparison], constant: tuple[str, ...] =
             "95% interval": bounds_text(comparison.ratio_interval),
             "Lacks": mechanism_names(comparison.lacking),
             "marks": comparison.marks,
+            TRACE: [comparison.estimate, *comparison.added_estimates],
         }
         for comparison in comparisons[:MOST_ROWS]
     ]

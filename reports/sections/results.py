@@ -39,6 +39,7 @@ class ResultRow:
     margin: str = ""
     status: str | None = None
     marks: list[str] = field(default_factory=list)
+    trace: str = ""
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ def _row(verdict: Verdict) -> ResultRow:
         formatting.margin(verdict.margin) if verdict.margin else "",
         verdict.status,
         verdict.marks,
+        ",".join(estimate.estimate for estimate in verdict.behind),
     )
 
 

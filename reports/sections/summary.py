@@ -16,7 +16,7 @@ from sercat.catalog.store.views import EstimateView
 from sercat.reports.formatting import bounds_text, percent, rate_unit, unit_of, value_text
 from sercat.reports.sections.results import effect_and_conditions, unit_of_verdict
 from sercat.reports.sections.warning_lists import Listed, of_estimates
-from sercat.reports.tables import MOST_ROWS, Grid, grid, varying
+from sercat.reports.tables import MOST_ROWS, TRACE, Grid, grid, varying
 
 
 @dataclass(frozen=True)
@@ -169,6 +169,7 @@ class Summary:
                     "Interval": total and bounds_text(total),
                     "Unit": total and (unit_of("events", unit) if verdict.flipped_bits_per_day else unit.name),
                     "Verdict": verdict_id,
+                    TRACE: [verdict_id] if verdict_id else [estimate.estimate for estimate in verdict.behind],
                 }
             )
         return grid(varying(rows, ["Device"]))

@@ -23,7 +23,8 @@ SELECT
     exp(median(DISTINCT round(ln(total_ratio), 9))) * median(total_ratio_upper / total_ratio) AS ratio_upper,
     if(bool_or(total_upper IS NOT NULL AND observed_upper IS NOT NULL), 1 BETWEEN ratio_lower AND ratio_upper, NULL)
         AS covers_1,
-    min(summed) AS summed, max(lacking) AS lacking
+    min(summed) AS summed, max(lacking) AS lacking,
+    list_sort(list_distinct(list(c.estimate))) || list_sort(list_distinct(flatten(list(added_estimates)))) AS behind
 FROM comparisons c JOIN datasets d ON d.name = c.dataset AND d.version = c.version
 JOIN observations o ON o.dataset = c.dataset AND o.version = c.version AND o."row" = c."row"
 LEFT JOIN fitted f ON f.estimate = c.estimate AND f.device = c.device

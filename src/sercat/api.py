@@ -19,6 +19,7 @@ from sercat.models.errors import InputError
 
 if TYPE_CHECKING:
     from sercat.catalog.qualification.assessment import Assessment
+    from sercat.catalog.qualification.qualify import Qualified
     from sercat.catalog.store.connection import Connection
     from sercat.catalog.store.database import Database
 
@@ -343,24 +344,39 @@ class Catalog:
         With a requirement, `status` is pass, partial pass, fail or not assessed. `options` are the other options of
         `sercat qualify`, and those of `import_` for reading the counts.
         """
+        judging = {"limit": limit, "bits": bits, "environment": environment, "strict": strict}
+        return self._qualify(counts, spectrum, output, **judging, **options)[1]
+
+    def _qualify(
+        self,
+        counts: Location | Sequence[Location],
+        spectrum: Location | Sequence[Location] = (),
+        output: Location | None = None,
+        **options: Any,
+    ) -> tuple[Qualified, Answer]:
+        """With the records behind the answer, which the workbench shows."""
         from sercat.catalog.qualification.qualify import qualify
         from sercat.catalog.qualification.requirement import Requirement
+        from sercat.catalog.store.connection import many_reads
         from sercat.catalog.store.overview import scorecard_if_observed
         from sercat.reports import document
         from sercat.reports.pages.device import Heading, qualification_page
 
         database, heading = self._database(), Heading.taken_from(options)
-        requirement = Requirement.taken_from(options, limit, bits=bits, environment=environment, add_spectra=True)
+        limit, strict = options.pop("limit", None), options.pop("strict", False)
+        stated = {name: options.pop(name, None) for name in ("bits", "environment")}
+        requirement = Requirement.taken_from(options, limit, **stated, add_spectra=True)
         _require_something_to_judge(strict, requirement.is_stated)
         if output is not None:
             self._check_report(output)
-        qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
-        answer = self._conclude(qualified.assessment, strict)
+        with many_reads():
+            qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
+            answer = self._conclude(qualified.assessment, strict)
         written = None
         if output:
             page = qualification_page(qualified, scorecard_if_observed(database), heading)
             written = document.write(database, page, Path(output))
-        return {
+        return qualified, {
             "report": written and written.report,
             "runs": [run.run for run in qualified.assessment.evidence.runs],
             **answer,

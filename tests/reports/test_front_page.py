@@ -73,14 +73,6 @@ def test_proxy_and_in_sample_cases_stand_apart(catalog):
     assert [cases["calibrate-volume", standing] for standing in ("in-sample", "scored")] == [6, 0]
 
 
-@pytest.fixture(scope="module")
-def browser(chromium):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium)
-
-
 @pytest.fixture
 def page(browser, filled):
     page, faults = browser.new_page(), []

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from sercat.cli import data, methods, reporting, review  # noqa: F401  (each adds its commands)
+from sercat.cli import data, methods, reporting, review, serving  # noqa: F401  (each adds its commands)
 from sercat.cli.root import app
 from sercat.cli.terminal import tell
 from sercat.models.errors import SercatError

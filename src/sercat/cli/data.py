@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from sercat.catalog.common.cells import cell_text, csv_cells
 from sercat.catalog.common.wording import counted, shortened
 from sercat.cli import root
 from sercat.cli.root import AsJson, CatalogFile, Ref, answer, app, open_catalog
-from sercat.cli.terminal import cell_text, marks_in, print_json, print_table, printable, say, tell, tell_columns
+from sercat.cli.terminal import marks_in, print_json, print_table, printable, say, tell, tell_columns
 
 
 def _print_import(result: dict[str, Any]) -> None:
@@ -248,9 +249,6 @@ def sql(
     elif output_format == "csv":
         from sercat.catalog.formats.tables.writer import csv_text
 
-        cells = (
-            [value if isinstance(value, float) else cell_text(value) for value in row.values()] for row in result.rows
-        )
-        _print_csv(csv_text(result.columns, cells))
+        _print_csv(csv_text(result.columns, map(csv_cells, result.rows)))
     else:
         print_table(result.rows, result.columns)

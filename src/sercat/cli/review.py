@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
+from sercat.catalog.common.cells import cell_text
 from sercat.catalog.common.wording import counted, numbered
 from sercat.cli.root import LIMIT_FAILED, AsJson, CatalogFile, Ref, answer, app, open_catalog
-from sercat.cli.terminal import cell_text, print_table, say, subject_in
+from sercat.cli.terminal import print_table, say, subject_in
 from sercat.cli.verdicts import print_verdict
 
 

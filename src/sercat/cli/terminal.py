@@ -1,9 +1,6 @@
 """Plain text for the terminal. Nothing that a user wrote is taken as markup or as an escape sequence."""
 
-import datetime
-import decimal
 import json
-import math
 import re
 import sys
 import textwrap
@@ -11,6 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from sercat.catalog.common.cells import cell_text, plain
 from sercat.catalog.common.marks import MARKS, merged_marks
 from sercat.catalog.common.wording import shortened
 
@@ -51,34 +49,8 @@ def subject_in(answer: Mapping[str, Any]) -> "Subject":
     return Subject(**{name: answer[name] for name in Subject.__annotations__ if name in answer})
 
 
-def plain(value: object) -> Any:
-    """The value in the types of JSON, which has no NaN and no date."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float | decimal.Decimal):
-        return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
-    return (
-        value.isoformat()
-        if isinstance(value, datetime.date)
-        else value.hex()
-        if isinstance(value, bytes)
-        else str(value)
-    )
-
-
 def print_json(value: object) -> None:
     print(json.dumps(plain(value)))
-
-
-def cell_text(value: object) -> str:
-    value = value if isinstance(value, float) else plain(value)
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _width(text: str) -> int:
