@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -125,8 +126,7 @@ def _pdf_of(html: str, notes: list[str]) -> bytes:
     return pdf
 
 
-def write(database: Database, page: Page, path: Path, home: str | None = None) -> Written:
-    notes: list[str] = []
+def write_unrecorded(page: Page, path: Path, notes: list[str], home: str | None = None) -> ReportRecord:
     html = html_of(page, home)
     data = _pdf_of(html, notes) if path.suffix.lower() == ".pdf" else html.encode()
     write_whole(path, data)
@@ -138,10 +138,19 @@ def write(database: Database, page: Page, path: Path, home: str | None = None) -
         "datasets": page.uids,
         "verdicts": page.verdicts,
     }
+    return ReportRecord(report=digest("report", fields)[:ID_LENGTH], **fields)
+
+
+def record(database: Database, reports: Sequence[ReportRecord], notes: list[str]) -> None:
     workspace = Workspace(database)
-    workspace.add(ReportRecord(report=digest("report", fields)[:ID_LENGTH], **fields))
+    workspace.add(*reports)
     try:
         workspace.commit()
     except CatalogError as error:
         notes.append(f"the report is written but not recorded, so `sercat impact` will not list it: {error}")
+
+
+def write(database: Database, page: Page, path: Path) -> Written:
+    notes: list[str] = []
+    record(database, [write_unrecorded(page, path, notes)], notes)
     return Written(str(path), page.runs, notes)

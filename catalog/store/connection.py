@@ -134,6 +134,10 @@ class _Keeper:
 _KEEPER = _Keeper()
 
 
+def keep_no_longer() -> None:
+    _KEEPER.let_go()
+
+
 @contextmanager
 def many_reads() -> Iterator[None]:
     """Within this, the file stays open from one read to the next, but never for long, and never past a write."""

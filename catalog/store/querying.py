@@ -8,7 +8,7 @@ import duckdb
 
 from sercat import sql
 from sercat.catalog.common.wording import listed, suggestion
-from sercat.catalog.store.connection import Connection, sql_literal
+from sercat.catalog.store.connection import Connection, keep_no_longer, sql_literal
 from sercat.catalog.store.database import Database, Row, column_names, rows_of
 from sercat.models.errors import InputError
 
@@ -50,6 +50,7 @@ def _statement(connection: Connection, query: str, parameters: Mapping[str, obje
 
 def run_query(database: Database, query: str, parameters: Mapping[str, object] | None = None) -> QueryResult:
     with database.reading() as connection:
+        keep_no_longer()  # the sandbox is a setting of the open file, and ends only as that closes
         if not connection.sql("SELECT current_setting('lock_configuration')").fetchall()[0][0]:
             connection.execute(_SANDBOX)
         try:

@@ -28,6 +28,7 @@ _FINE_LETS = np.geomspace(THRESHOLD_LETS[0], THRESHOLD_LETS[-1], 300)
 # Interpolation is in this power of the response: nearly a logarithm, which still takes zeros.
 _POWER = 0.1
 # The weight of each threshold, on a straight line in the logarithm, at the centre of each step of `_FINE_LETS`.
+_LOG_AREA_STEP = 0.25
 _TO_FINE_CENTRES = np.column_stack(
     [
         np.interp(np.log(_FINE_LETS[1:] * _FINE_LETS[:-1]) / 2, np.log(THRESHOLD_LETS), one_threshold)
@@ -91,11 +92,17 @@ class SquareBox:
         return np.asarray(np.maximum(_by_openness(self.depth_um)(_log_openness(aspect)), 0) ** (1 / _POWER))
 
 
+def _at_fine_centres(response: Floats) -> Floats:
+    return np.asarray((_TO_FINE_CENTRES @ response.T**_POWER) ** (1 / _POWER))
+
+
+def _sensitive_cm2(curve: Weibull) -> Floats:
+    return np.diff(curve.sigma_cm2(_FINE_LETS[1:]), prepend=0.0)
+
+
 def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:
     """The mean of a box's response, at each of its energies, over the thresholds that a heavy-ion curve spreads."""
-    at_centres = (_TO_FINE_CENTRES @ response.T**_POWER) ** (1 / _POWER)
-    sensitive_cm2 = np.diff(curve.sigma_cm2(_FINE_LETS[1:]), prepend=0.0)
-    return np.asarray(sensitive_cm2 @ at_centres)
+    return np.asarray(_sensitive_cm2(curve) @ _at_fine_centres(response))
 
 
 def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
@@ -107,3 +114,18 @@ def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
     volume : the sensitive box, as IRPP takes it.
     """
     return folded_with_thresholds_cm2(curve, SquareBox.of(volume, curve.sigma_sat_cm2).tabulated_response())
+
+
+def nucleon_sigma_range_cm2(region: Floats, volume: Volume) -> tuple[Floats, Floats]:
+    """The least and the greatest at each energy, over rows of (sigma_sat, onset, width, shape)."""
+    # Each row has its own box. A few boxes are enough to find the rows that matter.
+    curves, log_area = [Weibull(*row) for row in region.tolist()], np.log(region[:, 0])
+    sensitive_cm2, rough_cm2 = np.array([*map(_sensitive_cm2, curves)]), np.zeros((len(curves), ENERGIES_MEV.size))
+    nodes = np.linspace(log_area.min(), log_area.max() + 1e-9, int(np.ptp(log_area) / _LOG_AREA_STEP) + 2)
+    for node in nodes:
+        weight = np.maximum(1 - np.abs(log_area - node) / (nodes[1] - nodes[0]), 0.0)
+        response = SquareBox.of(volume, float(np.exp(node))).tabulated_response()
+        rough_cm2 += weight[:, None] * (sensitive_cm2 @ _at_fine_centres(response))
+    outermost = np.unique([rough_cm2.argmin(axis=0), rough_cm2.argmax(axis=0)])
+    sigma_cm2 = np.array([nucleon_sigma_cm2(curves[row], volume) for row in outermost])
+    return sigma_cm2.min(axis=0), sigma_cm2.max(axis=0)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.patches import Polygon
 
 from sercat.catalog.kinds.devices import collecting_cells
 from sercat.catalog.kinds.devices.structure_schema import Structure
 from sercat.models.arrays import Floats
 from sercat.models.collection.device import rectangle
 from sercat.models.collection.emitters import Body
-from sercat.reports.plots.drawing import COLOURS, HALF_WIDTH_IN, add_legend, new_drawing, plain_label
+from sercat.reports.plots.drawing import add_legend, new_drawing
 from sercat.reports.plots.series import lines_plot
+from sercat.reports.plots.style import COLOURS, HALF_WIDTH_IN, plain_label
 
 Outline = Sequence[tuple[float, float]]
 _HATCHES = ("...", "////", "\\\\\\\\", "----", "||||", "xxx", "oo")
@@ -80,6 +80,8 @@ def _copies(body: Body) -> list[_Shape]:
 def _view(shapes: list[_Shape], edge_um: list[float] | None, across: int | None, upward: bool = False) -> str:
     """From above; or a section, with x (0) or y (1) across it."""
     labels = list(dict.fromkeys(shape.label for shape in shapes))
+    from matplotlib.patches import Polygon
+
     with new_drawing(HALF_WIDTH_IN, 2.6) as drawing:
         axes, named = drawing.axes, set(labels[_MOST_IN_LEGEND:])
         outlines = {(s.label, *(s.from_above if across is None else s.sections[across])): None for s in shapes}

@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import MaxNLocator
 
 from sercat.models.arrays import Indices
-from sercat.reports.plots.drawing import COLOURS, FULL_WIDTH_IN, HALF_WIDTH_IN, add_legend, log_scale, new_drawing
+from sercat.reports.plots.drawing import add_legend, log_scale, new_drawing
+from sercat.reports.plots.style import COLOURS, FULL_WIDTH_IN, HALF_WIDTH_IN
 
 
 def bars_plot(counts: Mapping[int, float], labels: tuple[str, str]) -> str:
+    from matplotlib.ticker import MaxNLocator
+
     with new_drawing(HALF_WIDTH_IN, 2.3) as drawing:
         axes = drawing.axes
         axes.bar(list(counts), list(counts.values()), color=COLOURS[0])
@@ -22,6 +23,9 @@ def bars_plot(counts: Mapping[int, float], labels: tuple[str, str]) -> str:
 
 def days_plot(first_day: str, events: Sequence[int], marked_days: Sequence[int]) -> str:
     edges, counts = np.datetime64(first_day) + np.arange(len(events) + 1), np.array(events)
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib.ticker import MaxNLocator
+
     with new_drawing(FULL_WIDTH_IN, 2.5) as drawing:
         axes = drawing.axes
         axes.step(edges, np.append(counts, counts[-1]), where="post", color=COLOURS[0], lw=0.8, label="each day")
@@ -42,6 +46,8 @@ def days_plot(first_day: str, events: Sequence[int], marked_days: Sequence[int])
 def address_map(flips: Indices, words: int) -> str:
     """The addresses run through the tiles as lines run through a page."""
     rows, columns = flips.shape
+    from matplotlib.ticker import MaxNLocator
+
     with new_drawing(HALF_WIDTH_IN, 2.8) as drawing:
         axes = drawing.axes
         mesh = axes.pcolormesh(np.ma.masked_equal(flips, 0), cmap="YlOrRd", vmin=-flips.max() / 4, rasterized=True)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sercat.catalog.kinds.table import Table
-from sercat.reports.plots.drawing import HALF_WIDTH_IN, new_drawing
+from sercat.reports.plots.drawing import new_drawing
+from sercat.reports.plots.style import HALF_WIDTH_IN
 
 _SIDE = 10
 _MARKED_GATES = 5

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sercat.catalog.store.overview import SCORED, Score, ScoredCase
-from sercat.reports.plots.drawing import COLOURS, FULL_WIDTH_IN, add_legend, log_scale, new_drawing
+from sercat.reports.plots.drawing import add_legend, log_scale, new_drawing
+from sercat.reports.plots.style import COLOURS, FULL_WIDTH_IN
 
 
 def scorecard_plot(rows: list[Score], cases: list[ScoredCase]) -> str:

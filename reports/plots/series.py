@@ -5,28 +5,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from sercat.models.statistics.interval import Interval
-from sercat.reports.plots.drawing import (
-    COLOURS,
-    FULL_WIDTH_IN,
-    HALF_WIDTH_IN,
-    add_legend,
-    error_bars,
-    log_scale,
-    new_drawing,
-    plain_label,
-    remembered,
-)
+from sercat.reports.plots import scales
+from sercat.reports.plots.chart import DASHES, MARKERS, Chart, Pen
+from sercat.reports.plots.style import COLOURS, FULL_WIDTH_IN, HALF_WIDTH_IN, plain_label
 
-_MARKERS = "osD^vPX*p<>"
-
-_DASHES = ("-", "--", "-.", ":")
+_MOST_MARKED = 40
+_RULE, _UPPER_LIMIT = Pen(dash=DASHES[1]), Pen(marker="left", is_hollow=True)
 
 
-def _style(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+def _pen(index: int, has_markers: bool = True, has_line: bool = False) -> Pen:
+    markers = list(MARKERS)[:-1]  # the last is that of an upper limit
+    marker, dash = markers[index % len(markers)], DASHES[index % len(DASHES)]
+    return Pen(COLOURS[index % len(COLOURS)], marker if has_markers else None, dash if has_line else None)
 
 
-@remembered
 def lines_plot(
     series: Mapping[str, tuple[Sequence[Any], Sequence[float]]],
     labels: tuple[str, str],
@@ -35,22 +27,26 @@ def lines_plot(
     line: tuple[float, str] | None = None,
 ) -> str:
     """Lines with markers where the points are few. Text on the x axis makes categories, without lines."""
-    with new_drawing(*((FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3))) as drawing:
-        axes = drawing.axes
-        categories = any(isinstance(x, str) for xs, _ in series.values() for x in xs)
-        for index, (name, (xs, ys)) in enumerate(series.items()):
-            style: dict[str, Any] = _style(index) | ({"marker": ""} if len(xs) > 40 and not categories else {})
-            dash = "" if categories else _DASHES[index % len(_DASHES)]
-            positions = [plain_label(x, 18) for x in xs] if categories else xs
-            axes.plot(positions, ys, linestyle=dash, lw=1.2, label=plain_label(name).lstrip("_"), **style)
-        if line:
-            axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
-        for position, which in enumerate("xy"):
-            if which in log and not (categories and which == "x"):
-                log_scale(axes, which, [value for pair in series.values() for value in pair[position]])
-        axes.set(xlabel=plain_label(labels[0], 70), ylabel=plain_label(labels[1], 40))
-        add_legend(axes, 3)
-    return drawing.uri
+    all_xs, all_ys = ([value for pair in series.values() for value in pair[axis]] for axis in (0, 1))
+    has_categories = any(isinstance(x, str) for x in all_xs)
+    place_of = {x: float(place) for place, x in enumerate(dict.fromkeys(all_xs))} if has_categories else {}
+    if has_categories:
+        x_scale = scales.categories([plain_label(x, 18) for x in place_of])
+    else:
+        x_scale = (scales.logarithmic if "x" in log else scales.linear)(map(float, [*all_xs, *(line or ())[:1]]))
+    y_scale = (scales.logarithmic if "y" in log else scales.linear)(map(float, all_ys))
+    pens = [
+        _pen(index, has_categories or len(xs) <= _MOST_MARKED, not has_categories)
+        for index, (xs, _) in enumerate(series.values())
+    ]
+    legend = [*zip(map(plain_label, series), pens, strict=True), *([(line[1], _RULE)] if line else [])]
+    size_in = (FULL_WIDTH_IN, 2.7) if wide else (HALF_WIDTH_IN, 2.3)
+    chart = Chart(size_in, x_scale, y_scale, (plain_label(labels[0], 70), plain_label(labels[1], 40)), legend)
+    for (xs, ys), pen in zip(series.values(), pens, strict=True):
+        chart.plot(((float(place_of.get(x, x)), float(y)) for x, y in zip(xs, ys, strict=True)), pen)
+    if line:
+        chart.upright(line[0], _RULE)
+    return chart.uri()
 
 
 @dataclass(frozen=True)
@@ -62,37 +58,26 @@ class Dot:
 
 def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None = None) -> str:
     """One line a case, on a logarithmic axis, with a line for a limit or for agreement."""
-    rows, names = (list(dict.fromkeys(getattr(dot, part) for dot in dots)) for part in ("row", "series"))
-    shared = len(dots) > len(rows)
-    with new_drawing(FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if shared else 0.21)) as drawing:
-        axes = drawing.axes
-        for index, name in enumerate(names):
-            offset = (index - (len(names) - 1) / 2) * min(0.22, 0.7 / len(names)) * shared
-            own = [dot for dot in dots if dot.series == name and dot.interval.value]
-            values, bars = error_bars([dot.interval for dot in own])
-            heights = [rows.index(dot.row) + offset for dot in own]
-            if own:
-                axes.errorbar(
-                    values,
-                    heights,
-                    xerr=bars,
-                    linestyle="",
-                    lw=1,
-                    capsize=2,
-                    label=plain_label(name).lstrip("_"),
-                    **_style(index),
-                )
-        if limits := [
-            (dot.interval.upper, rows.index(dot.row))
-            for dot in dots
-            if dot.interval.value is None and dot.interval.upper
-        ]:
-            axes.plot(*zip(*limits, strict=True), "<", color="black", mfc="white", label="upper limit")
-        if line:
-            axes.axvline(line[0], color="black", linestyle="--", lw=0.9, label=line[1])
-        bounds = [bound for dot in dots for bound in vars(dot.interval).values() if bound]
-        log_scale(axes, "x", [*bounds, *(line[:1] if line else ())])
-        axes.set_yticks(range(len(rows)), [plain_label(row, 56) for row in rows])
-        axes.set(xlabel=axis_label, ylim=(len(rows) - 0.4, -0.6))
-        add_legend(axes, 4)
-    return drawing.uri
+    rows, valued = list(dict.fromkeys(dot.row for dot in dots)), [dot for dot in dots if dot.interval.value]
+    pens = {name: _pen(index) for index, name in enumerate(dict.fromkeys(dot.series for dot in valued))}
+    limits = [(d.interval.upper, rows.index(d.row)) for d in dots if d.interval.value is None and d.interval.upper]
+    legend = [(plain_label(name), pen) for name, pen in pens.items()]
+    legend += [*([("upper limit", _UPPER_LIMIT)] if limits else []), *([(line[1], _RULE)] if line else [])]
+    bounds = [bound for dot in dots for bound in vars(dot.interval).values() if bound]
+    is_shared = len(dots) > len(rows)
+    chart = Chart(
+        (FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if is_shared else 0.21)),
+        scales.logarithmic([*bounds, *(line or ())[:1]]),
+        scales.categories([plain_label(row, 56) for row in rows], downwards=True),
+        (axis_label, ""),
+        legend,
+    )
+    for index, (name, pen) in enumerate(pens.items()):
+        offset = (index - (len(pens) - 1) / 2) * min(0.22, 0.7 / len(pens)) if is_shared else 0.0
+        own = [(dot.interval, rows.index(dot.row) + offset) for dot in valued if dot.series == name]
+        chart.bars(([(i.lower or 0.0, y), (i.upper, y)] for i, y in own if i.upper), pen)
+        chart.plot(((interval.value or 0.0, y) for interval, y in own), pen)
+    chart.plot(limits, _UPPER_LIMIT)
+    if line:
+        chart.upright(line[0], _RULE)
+    return chart.uri()

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 
 from sercat.models.arrays import Floats
 from sercat.reports.formatting import number
-from sercat.reports.plots.drawing import FULL_WIDTH_IN, new_drawing
+from sercat.reports.plots.drawing import new_drawing
+from sercat.reports.plots.style import FULL_WIDTH_IN
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_DECADES = 4
 
@@ -31,7 +34,7 @@ class Shading:
     label: str
 
 
-def _shade(axes: Axes, shading: Shading) -> None:
+def _shade(axes: "Axes", shading: Shading) -> None:
     """Darker is higher, in steps that stay in order in grey. What is zero stays white."""
     floor = shading.values.max() / 10**_MOST_DECADES
     logarithm = np.log10(np.where(shading.values > 0, np.maximum(shading.values, floor), floor / 10))
@@ -46,6 +49,8 @@ def _shade(axes: Axes, shading: Shading) -> None:
 
 def world_map(shading: Shading | None, places_deg: Floats | None = None) -> str:
     """`places_deg` are rows of longitude and latitude."""
+    from matplotlib.collections import LineCollection
+
     with new_drawing(FULL_WIDTH_IN, 3.1) as drawing:
         axes = drawing.axes
         if shading:

@@ -17,7 +17,6 @@ from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
 from sercat.models.statistics.tabulated import Tabulated
-from sercat.models.statistics.weibull import Weibull
 from sercat.models.transport import boxes
 
 _ESTIMATED = Finding(
@@ -58,9 +57,11 @@ class ProtonsFromIons(WithBox):
 
     def _sigma_cm2(self, box: Boxed) -> Floats:
         """A row at the table's energies; and a row for each bound, if the fit has a region."""
-        rows = [box.curve.weibull.parameters, *(() if (region := box.curve.region) is None else region)]
-        sigma = box.count * np.array([boxes.nucleon_sigma_cm2(Weibull(*row), box.volume) for row in rows])
-        return sigma if region is None else np.array([sigma[0], sigma.min(axis=0), sigma.max(axis=0)])
+        rows = [boxes.nucleon_sigma_cm2(box.curve.weibull, box.volume)]
+        if (region := box.curve.region) is not None:
+            least, greatest = boxes.nucleon_sigma_range_cm2(region, box.volume)
+            rows += [np.minimum(least, rows[0]), np.maximum(greatest, rows[0])]
+        return box.count * np.array(rows)
 
     def _estimates(self, curve: Curve, rows: list[dict[str, Any]]) -> list[Estimate]:
         box, subject = self.boxed(curve), replace(curve.subject, particle="proton")
