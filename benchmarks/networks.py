@@ -6,6 +6,7 @@ from measuring import command, row
 
 import sercat
 from sercat.catalog.common import ngspice
+from sercat.catalog.kinds.logic.network import HELD_OUT, SINGLE_HELD_OUT, SINGLE_UNSEEN, UNSEEN
 
 # The variant was shaped on the first set and on eight more. The second had no part in that.
 CIRCUITS = {
@@ -22,6 +23,51 @@ def compute_s(catalog: sercat.Catalog, answer: dict) -> float:
 
 def value(answer: dict, quantity: str, label: str = "") -> list[float]:
     return [e["value"] for e in answer["estimates"] if e["quantity"] == quantity and e["label"].startswith(label)]
+
+
+def precision_by_class(catalog: sercat.Catalog, network: str, predictor: str, tested_on: str) -> str:
+    """With each class's samples. A dash is a class that was never predicted."""
+    classes = catalog.sql(
+        'SELECT "precision", samples FROM network_scores'
+        " WHERE dataset = $network AND predictor = $predictor AND tested_on = $tested_on ORDER BY class",
+        {"network": network, "predictor": predictor, "tested_on": tested_on},
+    )
+    precisions = ("-" if c["precision"] is None else f"{c['precision']:.2f}" for c in classes)
+    return ", ".join(f"{precision} ({c['samples']})" for precision, c in zip(precisions, classes, strict=True))
+
+
+def on_all_pairs(answer: dict, circuits: str) -> None:
+    for kind in ("product", "paper", "paper-setting stretched to all pairs", "zero-delay", "variant"):
+        label = f"{kind}, unseen"
+        errors = ", ".join(f"{error:.3f}" for error in value(answer, "mean_absolute_error", label))
+        precision, tenth = (value(answer, name, label)[0] for name in ("mean_precision", "top_tenth_agreement"))
+        row(
+            f"{kind}, {circuits} circuits left out",
+            f"Precision {precision:.3f}; errors {errors}; top tenth {tenth:.2f}",
+            "0.9" if kind == "variant" else "",
+            "".join(f"Held out: {held:.3f}" for held in value(answer, "mean_precision", f"{kind}, held")),
+        )
+
+
+def in_the_papers_setting(catalog: sercat.Catalog, answer: dict, circuits: str) -> None:
+    pairs, *by_circuit = value(answer, "single_path_share")
+    row(
+        f"Single-path pairs, {circuits} circuits",
+        f"{pairs:.1%} of the pairs, {value(answer, 'single_path_arrival_share')[0]:.1%} of the pulses that arrive",
+        "",
+        f"By circuit: {min(by_circuit):.1%} to {max(by_circuit):.1%} of the pairs",
+    )
+    for kind in ("paper-setting", "real-product", "zero-delay"):
+        unseen, held = (value(answer, "mean_precision", f"{kind}, {on}")[0] for on in (SINGLE_UNSEEN, SINGLE_HELD_OUT))
+        row(
+            f"{kind}, single paths, {circuits} circuits left out",
+            f"Precision {unseen:.3f}",
+            "",
+            f"Held out: {held:.3f}",
+        )
+    for kind, tests in (("paper-setting", (SINGLE_UNSEEN, SINGLE_HELD_OUT)), ("paper", (UNSEEN, HELD_OUT))):
+        unseen, held = (precision_by_class(catalog, circuits, kind, tested_on) for tested_on in tests)
+        row(f"{kind} by class, {circuits} circuits left out", unseen, "", f"Held out: {held}")
 
 
 def spice_strike_s(catalog: sercat.Catalog) -> str:
@@ -66,21 +112,12 @@ def run() -> None:
         name: catalog.run("bpnn-train", netlist=[*map(bench, some)], name=name) for name, some in CIRCUITS.items()
     }
     for name, answer in trained.items():
-        for kind in ("product", "paper", "zero-delay", "variant"):
-            label = f"{kind}, unseen"
-            errors = ", ".join(f"{error:.3f}" for error in value(answer, "mean_absolute_error", label))
-            precision, tenth = (value(answer, name, label)[0] for name in ("mean_precision", "top_tenth_agreement"))
-            measured = f"Precision {precision:.3f}; errors {errors}; top tenth {tenth:.2f}"
-            row(
-                f"{kind}, {name} circuits left out",
-                measured,
-                "0.9" if kind == "variant" else "",
-                f"Held out: {value(answer, 'mean_precision', f'{kind}, held')[0]:.3f}",
-            )
+        on_all_pairs(answer, name)
+        in_the_papers_setting(catalog, answer, name)
     in_spice = spice_strike_s(catalog)
     words = [word for name in CIRCUITS["development"] for word in ("--netlist", str(bench(name)))]
     whole = command("run", "bpnn-train", *words, repeats=1, before=new_catalog)
-    row("`bpnn-train` on eight circuits, with all four predictors left out in turn", whole, "60 s", in_spice)
+    row("`bpnn-train` on eight circuits, with every predictor left out in turn", whole, "60 s", in_spice)
     catalog.run("bpnn-train", netlist=[*map(bench, CIRCUITS["development"])], design="paper", name="paper")
     choices = {"variant": {"network": "development"}, "paper": {"network": "paper"}}
     choices |= {name: {"predictor": name} for name in ("product", "zero-delay", "simulator")}

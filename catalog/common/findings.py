@@ -217,6 +217,7 @@ class Code(StrEnum):
     LOSES_ON_PRECISION = "loses-on-precision"
     LOSES_ON_ERROR = "loses-on-error"
     LOW_PRECISION = "low-precision"
+    SINGLE_PATHS_ONLY = "single-paths-only"
     NOISY_LABELS = "noisy-labels"
     FEW_LATCHED = "few-latched"
 

@@ -79,7 +79,8 @@ def response_of(
 def _part(
     graph: Graph, terrain: Terrain, predictor: Predictor, widths_ps: Sequence[float], clock_ps: float, gates: Indices
 ) -> list[tuple[Indices, Floats]]:
-    return [response_of(graph, predictor, pairs, widths_ps, clock_ps) for pairs in pairs_of(graph, terrain, gates)]
+    chunks = pairs_of(graph, terrain, gates, predictor.reads_real_signals)
+    return [response_of(graph, predictor, pairs, widths_ps, clock_ps) for pairs in chunks]
 
 
 def predict(

@@ -26,6 +26,10 @@ class Score(NamedTuple):
             *(np.bincount(some, minlength=CLASSES) for some in (labels, predictions, labels[labels == predictions]))
         )
 
+    @classmethod
+    def summed(cls, scores: Sequence["Score"]) -> "Score":
+        return cls(*np.sum(scores, axis=0))
+
     @property
     def mean_precision(self) -> float:
         """Eq. 10, over the classes that have samples. One that is never predicted counts as zero."""
@@ -54,7 +58,13 @@ class Unseen(NamedTuple):
     top_tenth: float
 
 
-def _by_gate(predictor: Predictor, circuit: Labelled) -> tuple[Floats, float]:
+def summed_by_kind(tests: Sequence[Unseen]) -> dict[str, Score]:
+    kinds = dict.fromkeys(test.kind for test in tests)
+    return {kind: Score.summed([test.score for test in tests if test.kind == kind]) for kind in kinds}
+
+
+def by_gate(predictor: Predictor, circuit: Labelled) -> tuple[Floats, float]:
+    """The `error` and the `top_tenth` of an Unseen."""
     values = np.zeros((len(Response._fields), len(WIDTHS_PS), circuit.gates.size))
     gates, found = response_of(circuit.graph, predictor, circuit.pairs, WIDTHS_PS, max(WIDTHS_PS))
     values[:, :, np.searchsorted(circuit.gates, gates)] = found
@@ -66,11 +76,14 @@ def _by_gate(predictor: Predictor, circuit: Labelled) -> tuple[Floats, float]:
     return np.abs(response.propagation - circuit.gate_share.T).mean(axis=1), agreement
 
 
+def own_and_others(samples: Samples, circuit: int) -> tuple[Samples, Samples]:
+    is_own = samples.circuit == circuit
+    return samples.rows(np.flatnonzero(is_own)), samples.rows(np.flatnonzero(~is_own))
+
+
 def left_out_in_turn(circuits: Sequence[Labelled], samples: Samples, hidden: int, seed: int) -> Iterator[Unseen]:
     for number, circuit in enumerate(circuits):
-        own, others = (
-            samples.rows(np.flatnonzero(is_in)) for is_in in (samples.circuit == number, samples.circuit != number)
-        )
+        own, others = own_and_others(samples, number)
         for kind in KINDS if own.label.size and others.label.size else ():
             predictor = fitted(kind, others, hidden, seed)
-            yield Unseen(kind, number, score(predictor, own), *_by_gate(predictor, circuit))
+            yield Unseen(kind, number, score(predictor, own), *by_gate(predictor, circuit))

@@ -52,6 +52,7 @@ class _Cone(NamedTuple):
     visited: Indices
     term: Words
     seen: Words
+    stage_pass: Floats  # by edge: what goes into `stages`
 
 
 @inner_kernel
@@ -99,7 +100,7 @@ def _record(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, end: int, pa
         pairs.stages[row, stage] = 1.0
     node = end
     while node != gate:
-        pairs.stages[row, min(int(cone.facts[node, STAGE_COUNT]), STAGES) - 1] *= terrain.even_pass[cone.via[node]]
+        pairs.stages[row, min(int(cone.facts[node, STAGE_COUNT]), STAGES) - 1] *= cone.stage_pass[cone.via[node]]
         node = graph.fanin[cone.via[node]]
 
 
@@ -143,13 +144,18 @@ def _fill(graph: Graph, terrain: Terrain, cone: _Cone, gates: Indices, pairs: Pa
     return done, rows
 
 
-def pairs_of(graph: Graph, terrain: Terrain, gates: Indices) -> Iterator[Pairs]:
-    """In chunks of whole gates, since a large circuit has many millions. No gate may come twice."""
+def pairs_of(graph: Graph, terrain: Terrain, gates: Indices, real_signals: bool = False) -> Iterator[Pairs]:
+    """In chunks of whole gates, since a large circuit has many millions. No gate may come twice.
+
+    In `stages`, every side input is 1 half of the time; with `real_signals`, as often as it is in the circuit.
+    The pairs, their paths and their facts are the same either way.
+    """
     (nodes, words), room = terrain.values.shape, _CHUNK_PAIRS + np.count_nonzero(graph.ends)
     owner, via, visited = np.full((3, nodes), -1, np.intp)
     term, seen = np.empty((2, words), np.int64)
     facts, faulty, opened = np.empty((nodes, REACH)), terrain.values.copy(), np.empty_like(terrain.values)
-    cone = _Cone(empty_frontier(graph), owner, via, facts, faulty, opened, visited, term, seen)
+    stage_pass = terrain.real_pass if real_signals else terrain.even_pass
+    cone = _Cone(empty_frontier(graph), owner, via, facts, faulty, opened, visited, term, seen, stage_pass)
     while gates.size:
         gate, end = np.empty((2, room), np.intp)
         pairs = Pairs(gate, end, np.empty((room, STAGES)), np.empty((room, len(FACTS))), np.empty(room))

@@ -1,4 +1,4 @@
-"""Four ways to tell how likely a pulse is to arrive, without following it in time."""
+"""Ways to tell how likely a pulse is to arrive, without following it in time."""
 
 from typing import NamedTuple
 
@@ -11,9 +11,12 @@ from sercat.models.bpnn.network import CLASSES, Network, class_of
 from sercat.models.bpnn.paths import Pairs
 
 PRODUCT, PAPER, ZERO_DELAY, VARIANT = KINDS = ("product", "paper", "zero-delay", "variant")
+# `paper` and `product` take every side input at 0.5. These two are the same with the circuit's own signals.
+PAPER_SETTING, REAL_PRODUCT = "paper-setting", "real-product"
 _SURE = 0.8
+_STAGE_NAMES = tuple(f"stage {number}" for number in range(1, paths.STAGES + 1))
 INPUT_NAMES = {
-    PAPER: tuple(f"stage {number}" for number in range(1, paths.STAGES + 1)),
+    PAPER: _STAGE_NAMES,
     VARIANT: (
         "reach",
         "place in class",
@@ -25,12 +28,13 @@ INPUT_NAMES = {
         "spread",
         "glitch size",
     ),
+    PAPER_SETTING: tuple(f"{name}, real signals" for name in _STAGE_NAMES),
 }
 
 
 def inputs_for(design: str, pairs: Pairs, width_ps: Floats | float) -> Floats:
     """The paper's are Eq. 4 of the pass probabilities, and know nothing of the pulse."""
-    if design == PAPER:
+    if design in (PAPER, PAPER_SETTING):
         return np.asarray(expit(pairs.stages))
     facts = pairs.facts.T
     spread_ps, glitch = facts[paths.LATEST_PS] - facts[paths.EARLIEST_PS], facts[paths.MAY_REACH] - facts[paths.REACH]
@@ -64,7 +68,14 @@ class Predictor(NamedTuple):
     def knows_vectors(self) -> bool:
         return self.kind in (ZERO_DELAY, VARIANT)
 
+    @property
+    def reads_real_signals(self) -> bool:
+        """Its pairs must then come from `pairs_of` with `real_signals`."""
+        return self.kind in (PAPER_SETTING, REAL_PRODUCT)
+
     def _plain(self, pairs: Pairs) -> Floats:
+        if self.reads_real_signals:
+            return np.asarray(pairs.stages.prod(axis=1))
         return pairs.facts[:, paths.REACH if self.knows_vectors else paths.PRODUCT]
 
     def classes(self, pairs: Pairs, width_ps: Floats | float) -> Indices:

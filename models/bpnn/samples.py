@@ -21,6 +21,7 @@ from sercat.models.logic.vectors import even_bits, settled
 
 LABEL_VECTOR_BITS = 12  # with the paper's 1,000 pulses, noise alone puts one label in eight in the wrong class
 WIDTHS_PS = tuple(WIDTH_PS_AT_LET.values())
+TRAINING_SHARE = 0.6  # section 3.1
 _VISITS_A_SAMPLE = 40_000  # of a node by a pulse: the work that is spent for each sample asked for
 _MOST_GATES, _GATES_A_JOB, _PILOT_VECTORS = 2000, 16, 16
 
@@ -103,6 +104,12 @@ def label(circuit: Circuit, timing: Timing, samples: float, seed: int, progress:
     jobs = [dict(ends[start : start + _GATES_A_JOB]) for start in range(0, len(ends), _GATES_A_JOB)]
     shares = zip(*run_batches(partial(_labels, graph, timing, seed), jobs, progress), strict=True)
     return Labelled(graph, gates, pairs, *map(np.concatenate, shares))
+
+
+def with_real_signals(labelled: Labelled, circuit: Circuit, timing: Timing, seed: int) -> Labelled:
+    """With the circuit's own signals in the stages. The seed is that of `label`, so the pairs are the same."""
+    terrain = terrain_of(circuit, timing, stream(seed))
+    return labelled._replace(pairs=joined(list(pairs_of(circuit.graph, terrain, labelled.gates, real_signals=True))))
 
 
 class Samples(NamedTuple):

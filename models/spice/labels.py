@@ -33,6 +33,7 @@ def label_in_spice(
     vector_bits: int,
     rng: np.random.Generator,
     progress: Progress | None = None,
+    real_signals: bool = False,
 ) -> SpiceLabels:
     circuit = design.circuit
     vectors = np.unique(unpacked(settled(circuit.graph, even_bits(circuit.graph, vector_bits, rng))).T, axis=0)
@@ -40,7 +41,7 @@ def label_in_spice(
     width_ps = own_pulses_ps(design, bench, simulator, shots)[:, 1].reshape(gates.size, -1)
     until_ps = {g: 1.5 * latest_arrival_ps(circuit, timing, g) + width_ps.max() for g in gates.tolist()}
     fired = fire(circuit, bench, simulator, [shot._replace(lead_ps=until_ps[shot.gate]) for shot in shots], progress)
-    pairs = joined(list(pairs_of(circuit.graph, terrain_of(circuit, timing, rng), gates)))
+    pairs = joined(list(pairs_of(circuit.graph, terrain_of(circuit, timing, rng), gates, real_signals)))
     row = np.searchsorted(gates, pairs.gate)
     share = [
         np.mean([nets[end][0] for nets in fired[place * len(vectors) : (place + 1) * len(vectors)]])

@@ -4,6 +4,9 @@ from sercat.catalog.kinds import fields
 from sercat.catalog.kinds.draft import Draft
 from sercat.catalog.kinds.fields import Kind, choice_field, name_field, own_field, record_field
 
+# What a score was tested on: all pairs of a gate and a watched net, or those that one path joins.
+HELD_OUT, UNSEEN = "held-out samples", "unseen circuits"
+SINGLE_HELD_OUT, SINGLE_UNSEEN = "single paths held out", "single paths of unseen circuits"
 _NEEDED = {
     "network": ("design", "labels"),
     "circuit": ("name", "netlist_sha256"),

@@ -22,6 +22,10 @@ from sercat.models.logic.netlist import BUS_PIN
 from sercat.models.logic.timing import CLOCK_MARGIN, Timing, critical_path_ps
 
 NO_DIRECT_UPSETS = "Direct upsets of flip-flops are not part of these figures: only transients in the logic are."
+SIMULATION_NOT_NETWORK = (
+    "The default network, the variant, is fed the result of a zero-delay simulation and learns a correction to it."
+    " Its accuracy comes from that simulation, not from the network: the predictor zero-delay is the simulation alone."
+)
 WATCHED = (
     "Inputs and flip-flop states are uniform and independent, unless they are held or a workload gives them. An error"
     " is a change in an output, or in what a flip-flop or latch stores at the clock. A false clock edge is none."

@@ -7,6 +7,7 @@ import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding, caveats_cell
 from sercat.catalog.kinds.dataset import Dataset
+from sercat.catalog.kinds.logic.network import UNSEEN
 from sercat.catalog.kinds.rows import columns_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
@@ -14,7 +15,7 @@ from sercat.catalog.methods.logic._designs import device_of
 from sercat.catalog.runs.results import Estimate
 from sercat.models.bpnn.judging import Score
 from sercat.models.bpnn.network import CLASSES, Network, Weights
-from sercat.models.bpnn.predictors import INPUT_NAMES, Predictor
+from sercat.models.bpnn.predictors import INPUT_NAMES, PAPER_SETTING, Predictor
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
 
@@ -75,8 +76,15 @@ def in_sample_marks(network: Dataset, netlist: Dataset) -> list[Finding]:
     return [Finding(Code.IN_SAMPLE, f"in-sample: the network was trained on {device}")] if was_seen else []
 
 
+def label_of(kind: str, tested_on: str) -> str:
+    """The network of the paper's setting is outside that setting on all pairs, and its label must not hide that."""
+    if kind == PAPER_SETTING and tested_on in (UNSEEN, "left out", "SPICE"):
+        return f"{kind} stretched to all pairs, {tested_on}"
+    return f"{kind}, {tested_on}"
+
+
 def mean_precision(kind: str, tested_on: str, score: Score, subject: Subject, **details: object) -> Estimate:
-    label = ", ".join([kind, tested_on, *(f"{name} {value}" for name, value in details.items())])
+    label = ", ".join([label_of(kind, tested_on), *(f"{name} {value}" for name, value in details.items())])
     details |= {"predictor": kind, "tested_on": tested_on, "samples": int(score.samples.sum())}
     details["accuracy"] = float(score.correct.sum() / score.samples.sum())
     return Estimate(subject, "mean_precision", Interval(score.mean_precision), "1", label=label, details=details)

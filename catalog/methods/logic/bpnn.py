@@ -13,7 +13,14 @@ from sercat.catalog.kinds.dataset import Dataset
 from sercat.catalog.kinds.rows import columns_of
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
-from sercat.catalog.methods.logic._designs import NO_DIRECT_UPSETS, WATCHED, Clock, design_and_warnings, device_of
+from sercat.catalog.methods.logic._designs import (
+    NO_DIRECT_UPSETS,
+    SIMULATION_NOT_NETWORK,
+    WATCHED,
+    Clock,
+    design_and_warnings,
+    device_of,
+)
 from sercat.catalog.methods.logic._options import Cells, ClockPs, Hold, Netlist, Workload
 from sercat.catalog.methods.logic._pulse_tables import pulse_widths_ps
 from sercat.catalog.methods.logic._rankings import gate_columns
@@ -51,6 +58,7 @@ class Bpnn(Method):
         " from its LET alone. The paper's four widths are for 65 nm.",
         "A pulse that arrives is captured with its width over the clock's period (Eq. 11): the flip-flop's own window"
         " is left out. Cross sections are expected values, and have no interval for the error of the model.",
+        SIMULATION_NOT_NETWORK,
     )
     revisions = ("an error is a change in what a flip-flop stores, and supplies are constants",)
     headline = ("cross_section",)
@@ -136,7 +144,7 @@ class Bpnn(Method):
                     " can be several times too high there: use --predictor simulator",
                 )
             )
-        if self.predictor == "product" or (self.network and self.network.table.cell("design", 0) == "paper"):
+        if self.predictor == "product" or (self.network and self.network.table.cell("design", 0) != "variant"):
             yield Finding(
                 Code.ROUGH_PREDICTOR,
                 "the product rule and the paper's network can be wrong tenfold: the variant is far closer",

@@ -172,8 +172,9 @@ class SpiceCheck(Method):
         circuit, rng, predictor = design.circuit, stream(self.seed, 1), predictor_of(network)
         gates = np.sort(rng.permutation(np.arange(circuit.graph.first_gate, circuit.nodes))[: self.label_gates])
         bench, charge_fC = self._bench(self.temperature_C[0]), float(np.median(self.charge_fC))
+        report, real_signals = progress.part(1, 2), predictor.reads_real_signals
         found = label_in_spice(
-            design, timing, bench, ngspice.simulate, gates, charge_fC, _LABEL_BITS, rng, progress.part(1, 2)
+            design, timing, bench, ngspice.simulate, gates, charge_fC, _LABEL_BITS, rng, report, real_signals
         )
         if not found.share.size:
             raise InputError("none of the labelled gates reaches a flip-flop or an output: raise --label-gates")

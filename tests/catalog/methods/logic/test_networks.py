@@ -1,3 +1,4 @@
+import html
 import shutil
 
 import pytest
@@ -56,6 +57,52 @@ def test_the_papers_network_has_its_shape(catalog):
     )
     assert [tuple(layer.values()) for layer in layers] == [(20, 15), (15, 10)]
     assert any("no circuit was left out" in text for text in answer["warnings"])
+
+
+def test_the_papers_setting_is_scored_beside_the_one_at_one_half(catalog, trained, tmp_path):
+    answer = trained[1]
+    precision = {e["label"]: e["value"] for e in of(answer, "mean_precision")}
+    assert precision["paper-setting, single paths held out"] > precision["paper, held-out samples"]
+    assert "paper-setting stretched to all pairs, unseen circuits" in precision
+    stored = catalog.sql(
+        "SELECT predictor, tested_on, class, correct / predicted AS value FROM network_scores WHERE predicted > 0"
+        " AND (predictor = 'paper' OR predictor = 'paper-setting' AND tested_on LIKE 'single%')"
+    )
+    shown = {
+        (e["details"]["predictor"], e["details"]["tested_on"], e["details"]["class"], e["value"])
+        for e in of(answer, "compared_precision")
+    }
+    assert shown == {tuple(row.values()) for row in stored} and len({row[:2] for row in shown}) == 4
+    assert {e["details"]["predictor"] for e in of(answer, "precision")} == {"variant"}
+    share = {e["device"]: e["value"] for e in of(answer, "single_path_share")}
+    assert share["alu-8"] < share[None] < share["counter-16"] == 1  # a counter's carry chain never reconverges
+    assert any(f"single-path pairs alone: {share[None]:.0%} of the pairs" in text for text in answer["warnings"])
+    catalog.report("run", answer["run"], output="net.html")
+    page = html.unescape((tmp_path / "net.html").read_text())
+    assert "Paper's setting, unseen" in page and "comes from that simulation, not from the network" in page
+
+
+@pytest.mark.parametrize("design", ["paper", "paper-setting"])
+def test_only_a_network_of_the_papers_setting_reads_real_signals(catalog, write, design):
+    """By hand: a pulse at p passes when s is 1. That is so in 1 of 8 vectors behind an AND, and 7 behind an OR."""
+    catalog.run("bpnn-train", netlist="alu-8", design=design, samples=300, name="kept")
+    passes = {}
+    for side in ("AND", "OR"):
+        text = "".join(f"INPUT({net})\n" for net in "abcd") + f"OUTPUT(y)\np = NOT(a)\ns = {side}(b, c, d)\n"
+        answer = catalog.run("bpnn", netlist=write(f"{side}.bench", text + "y = AND(p, s)\n"), network="kept", let=99.8)
+        query = "SELECT propagation_probability FROM gate_sensitivities WHERE run = $run AND gate = 'p'"
+        passes[side] = catalog.sql(query, {"run": answer["run"]})[0]["propagation_probability"]
+    assert passes["AND"] == passes["OR"] if design == "paper" else passes["AND"] < passes["OR"]
+    assert any("the variant is far closer" in text for text in answer["warnings"])
+    assert any("single-path pairs alone" in text for text in answer["warnings"]) == (design == "paper-setting")
+
+
+def test_too_few_single_paths_stop_only_the_papers_setting(catalog, write):
+    netlist = write("twice.bench", "INPUT(a)\nOUTPUT(y)\np = NOT(a)\nq = NOT(p)\ny = AND(q, q)\n")
+    answer = catalog.run("bpnn-train", netlist=netlist, samples=20)
+    assert "too few gates have a single path to score the paper's setting" in answer["warnings"]
+    with pytest.raises(InputError, match="single path for --design paper-setting: give a larger --netlist"):
+        catalog.run("bpnn-train", netlist=netlist, samples=20, design="paper-setting")
 
 
 def test_cross_sections_are_for_gates_and_circuits(catalog):
