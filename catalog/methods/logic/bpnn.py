@@ -147,7 +147,7 @@ class Bpnn(Method):
         if self.predictor == "product" or (self.network and self.network.table.cell("design", 0) != "variant"):
             yield Finding(
                 Code.ROUGH_PREDICTOR,
-                "the product rule and the paper's network can be wrong tenfold: the variant is far closer",
+                "the product rule and the paper's network can be wrong tenfold or more: the variant is far closer",
             )
         if not self.pulse:
             yield Finding(
