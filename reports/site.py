@@ -123,7 +123,7 @@ def write_site(database: Database, output: Path, links: Mapping[str, str] | None
         states = _States(catalog_state(database), {d: state + scores for d, state in device_states(database).items()})
     folder, is_html, warnings = output.with_name(f"{output.stem}-pages"), output.suffix.lower() != ".pdf", []
     if is_html:
-        with progress.shown("linked reports", database.notify), many_reads():
+        with progress.shown("linked reports", database.notify), many_reads(), database.remembering():
             warnings = _write_linked(database, index, folder, f"../{output.name}", states)
     page = front_page(index, database.path.name, f"{folder.name}/", MOST_LISTED if is_html else MOST_ROWS, links or {})
     written = document.write(database, page, output)

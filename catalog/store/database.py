@@ -1,7 +1,7 @@
 """A catalog file at the present format version, and queries against it."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +11,7 @@ from sercat.catalog.store import schema
 from sercat.catalog.store.connection import Connection, Notify, connect, connect_for_user, in_memory, is_protected
 from sercat.models.errors import CatalogError
 
+_MOST_REMEMBERED = 200
 Row = dict[str, Any]
 T = TypeVar("T")
 Parameters = Sequence[object] | Mapping[str, object] | None
@@ -51,6 +52,7 @@ class Database:
     path: Path
     notify: Notify
     _reader: Connection | None = field(default=None, init=False, repr=False)
+    _remembered: dict[Hashable, Any] | None = field(default=None, init=False, repr=False)
 
     @property
     def exists(self) -> bool:
@@ -110,9 +112,29 @@ class Database:
         with self._connect(write=True) as connection:
             yield connection
 
+    @contextmanager
+    def remembering(self) -> Iterator[None]:
+        """Within this, a recent read is not made again. It is for reports that share their runs, and write nothing."""
+        self._remembered = {}
+        try:
+            yield
+        finally:
+            self._remembered = None
+
+    def read(self, key: Hashable, read: Callable[[Connection], T]) -> T:
+        """`key` says what is read."""
+        if self._remembered is None:
+            with self.reading() as connection:
+                return read(connection)
+        if key not in self._remembered:
+            with self.reading() as connection:
+                self._remembered[key] = read(connection)
+        found: T = self._remembered.pop(key)
+        self._remembered = dict(list(self._remembered.items())[-_MOST_REMEMBERED:]) | {key: found}
+        return found
+
     def query(self, query: str, *parameters: object) -> list[Row]:
-        with self.reading() as connection:
-            return rows_of(connection, query, parameters or None)
+        return self.read((query, parameters), lambda connection: rows_of(connection, query, parameters or None))
 
     def records(self, record: Callable[..., T], query: str, *parameters: object) -> list[T]:
         """The query's columns must be the record's fields."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sercat.catalog.store.database import AMONG, Database, among
+from sercat.catalog.store.runs import has_observations
 from sercat.models.statistics.interval import Interval
 
 SCORED = "scored"
@@ -181,7 +182,5 @@ def read_scorecard(database: Database) -> Scorecard:
 
 
 def scorecard_if_observed(database: Database) -> Scorecard:
-    """Most catalogs hold no observation, and their reports need not wait for the views."""
     with database.reading():
-        is_observed = database.query("SELECT 1 FROM observations_rows LIMIT 1")
-        return read_scorecard(database) if is_observed else Scorecard([], [], [])
+        return read_scorecard(database) if has_observations(database) else Scorecard([], [], [])

@@ -76,8 +76,13 @@ def rates_of(database: Database, runs: Sequence[str], devices: Sequence[str]) ->
     return database.records(Rate, _RATES, among(runs), among(devices))
 
 
+def has_observations(database: Database) -> bool:
+    """Most catalogs hold none, and need not wait for the views that compare with them."""
+    return bool(database.query("SELECT 1 FROM observations_rows LIMIT 1"))
+
+
 def comparisons_of(database: Database, runs: Sequence[str]) -> list[Comparison]:
-    return database.records(Comparison, _COMPARISONS, among(runs))
+    return database.records(Comparison, _COMPARISONS, among(runs)) if has_observations(database) else []
 
 
 def runs_of_device(database: Database, device: str) -> list[str]:

@@ -3,8 +3,8 @@
 from sercat.catalog.store.database import Database
 
 _OF_THE_CATALOG = """
-    SELECT md5(concat_ws(' ', (SELECT list(run ORDER BY run) FROM run_records),
-        (SELECT list([uid, retracted::VARCHAR] ORDER BY uid) FROM datasets), (SELECT count(*) FROM import_records),
+    SELECT md5(concat_ws(' ', (SELECT string_agg(run ORDER BY run) FROM run_records),
+        (SELECT string_agg(uid || retracted ORDER BY uid) FROM datasets), (SELECT count(*) FROM import_records),
         (SELECT count(*) FROM study_records), (SELECT count(*) FROM verdict_records),
         (SELECT count(*) FROM runs WHERE stale OR replaced_by IS NOT NULL)))
 """
@@ -19,9 +19,10 @@ _OF_DEVICES = """
     ), facts AS (
         SELECT device, concat_ws(' ', run, stale, retracted, outdated, replaced_by) AS fact
         FROM own_runs JOIN runs USING (run)
-        UNION ALL SELECT device, concat_ws(' ', uid, name, version, newest, retracted) FROM behind JOIN datasets USING (uid)
+        UNION ALL SELECT device, concat_ws(' ', uid, name, version, newest, retracted)
+        FROM behind JOIN datasets USING (uid)
     )
-    SELECT device, md5(concat(list(fact ORDER BY fact), (SELECT list(study ORDER BY study) FROM study_records))) AS state
+    SELECT device, md5(string_agg(fact, ' ' ORDER BY fact) || (SELECT count(*) FROM study_records)) AS state
     FROM facts WHERE device IS NOT NULL GROUP BY device
 """
 

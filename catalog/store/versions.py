@@ -72,8 +72,9 @@ def all_dataset_views(database: Database) -> list[DatasetView]:
 
 def load_dataset(database: Database, record: Version) -> Dataset:
     """The rows, checked against their hash, so that no result ever rests on altered ones."""
-    with database.reading() as connection:
-        table = load_rows(connection, kind_named(record.kind), record.sha256)
+    table = database.read(
+        record.sha256, lambda connection: load_rows(connection, kind_named(record.kind), record.sha256)
+    )
     if table.sha256(record.kind) != record.sha256:
         raise CatalogError(
             f"the stored rows of {record.ref} no longer match their hash. `sercat verify` lists all that is affected;"
@@ -84,8 +85,8 @@ def load_dataset(database: Database, record: Version) -> Dataset:
 
 def imports_of(database: Database, uids: Sequence[str]) -> list[Import]:
     """Oldest first."""
-    with database.reading() as connection:
-        return fetch(connection, Import, f"uid IN {AMONG} ORDER BY imported_at", among(uids))
+    condition, wanted = f"uid IN {AMONG} ORDER BY imported_at", among(uids)
+    return database.read((Import, wanted), lambda connection: fetch(connection, Import, condition, wanted))
 
 
 def import_views(database: Database, name: str, version: int) -> list[ImportView]:

@@ -1,6 +1,7 @@
 """The four-parameter Weibull curve of cross section against LET or energy."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +33,7 @@ class Weibull:
 
     @property
     def parameters(self) -> Floats:
-        return np.array(astuple(self))
+        return np.array([self.sigma_sat_cm2, self.onset, self.width, self.shape], float)
 
     @staticmethod
     def sigma_of_rows_cm2(x: ArrayLike, parameters: ArrayLike) -> Floats:
@@ -57,6 +58,7 @@ def outermost_curves(region: Floats, first: float, last: float) -> Floats:
     x = np.geomspace(first / 300, last * 30, 64)
     ratio = x[:, None] / x[::2]
     weights = [np.eye(x.size), *(ratio / (1 + ratio**slope) for slope in (1.0, 1.5, 2.0, 3.0, 4.0))]
-    log_sums = np.log(weibull_sigma_cm2(x, region) @ np.hstack(weights) + 1e-300)
-    probes = np.hstack([region, *(log_sums + power * np.log(region[:, :1]) for power in (0, 0.25, 0.5, 1, 2))])
-    return np.asarray(region[np.union1d(probes.argmin(axis=0), probes.argmax(axis=0))])
+    log_sums, log_area = np.log(np.hstack(weights).T @ weibull_sigma_cm2(x, region).T + 1e-300), np.log(region[:, 0])
+    probes = chain([region.T], (log_sums + power * log_area for power in (0, 0.25, 0.5, 1, 2)))
+    extremes = [rows for probe in probes for rows in (probe.argmin(axis=1), probe.argmax(axis=1))]
+    return np.asarray(region[np.unique(np.concatenate(extremes))])

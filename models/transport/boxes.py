@@ -96,13 +96,13 @@ def _at_fine_centres(response: Floats) -> Floats:
     return np.asarray((_TO_FINE_CENTRES @ response.T**_POWER) ** (1 / _POWER))
 
 
-def _sensitive_cm2(curve: Weibull) -> Floats:
-    return np.diff(curve.sigma_cm2(_FINE_LETS[1:]), prepend=0.0)
+def _sensitive_cm2(parameters: Floats) -> Floats:
+    return np.diff(Weibull.sigma_of_rows_cm2(_FINE_LETS[1:], parameters), prepend=0.0)
 
 
 def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:
     """The mean of a box's response, at each of its energies, over the thresholds that a heavy-ion curve spreads."""
-    return np.asarray(_sensitive_cm2(curve) @ _at_fine_centres(response))
+    return np.asarray(_sensitive_cm2(curve.parameters) @ _at_fine_centres(response))
 
 
 def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
@@ -119,13 +119,13 @@ def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
 def nucleon_sigma_range_cm2(region: Floats, volume: Volume) -> tuple[Floats, Floats]:
     """The least and the greatest at each energy, over rows of (sigma_sat, onset, width, shape)."""
     # Each row has its own box. A few boxes are enough to find the rows that matter.
-    curves, log_area = [Weibull(*row) for row in region.tolist()], np.log(region[:, 0])
-    sensitive_cm2, rough_cm2 = np.array([*map(_sensitive_cm2, curves)]), np.zeros((len(curves), ENERGIES_MEV.size))
+    sensitive_cm2, log_area = _sensitive_cm2(region), np.log(region[:, 0])
+    rough_cm2 = np.zeros((len(region), ENERGIES_MEV.size))
     nodes = np.linspace(log_area.min(), log_area.max() + 1e-9, int(np.ptp(log_area) / _LOG_AREA_STEP) + 2)
     for node in nodes:
         weight = np.maximum(1 - np.abs(log_area - node) / (nodes[1] - nodes[0]), 0.0)
         response = SquareBox.of(volume, float(np.exp(node))).tabulated_response()
         rough_cm2 += weight[:, None] * (sensitive_cm2 @ _at_fine_centres(response))
     outermost = np.unique([rough_cm2.argmin(axis=0), rough_cm2.argmax(axis=0)])
-    sigma_cm2 = np.array([nucleon_sigma_cm2(curves[row], volume) for row in outermost])
+    sigma_cm2 = np.array([nucleon_sigma_cm2(Weibull(*row), volume) for row in region[outermost].tolist()])
     return sigma_cm2.min(axis=0), sigma_cm2.max(axis=0)

@@ -87,6 +87,8 @@ def _qualify(database: Database, out: Path) -> dict[str, str]:
         page = qualification_page(qualified, scorecard_if_observed(database), Heading())
         for file in (f"{name}.html", f"{name}.pdf") if document.can_write_pdf() else (f"{name}.html",):
             document.write(database, page, out / file)
+            if not links:
+                database.notify(f"The first report is ready to open: {out / file}")
             links[f"{file}: in {spectrum}, against an example limit"] = file
     return links
 

@@ -224,6 +224,7 @@ def _print_demo(result: dict[str, Any]) -> None:
         say(f"{'Installed' if extra['installed'] else 'Not installed'}: {extra['name']}, for {extra['adds']}.")
     say(f"\nOpen {result['index']}, then try:")
     for command in (
+        "serve",
         "qualify versal-heavy-ions --spectrum geo-solar-max -o versal.html",
         'sql "FROM scorecard"',
         "verify",
