@@ -1,4 +1,4 @@
-"""Start-up, heavy-ion rates and the qualification report. All inputs but the Versal seed are synthetic."""
+"""Start-up and heavy-ion rates. All inputs are synthetic."""
 
 import math
 import warnings
@@ -68,7 +68,3 @@ def run() -> None:
     apart = max(abs(nested_quad_rate_per_day(c, 1.0) / irpp_rate_per_day(c, ions, Volume()) - 1) for c in sample)
     measured = f"{ours * 1e3:.2g} ms, {theirs / ours:.0f} times faster"
     row("`irpp` for one device", measured, "200 times", f"Nested `quad`: {theirs * 1e3:.0f} ms, within {apart:.1%}")
-
-    report = command("qualify", "versal-heavy-ions", "--spectrum", "orbit.csv", "-o", "a.pdf", before=new_catalog)
-    libraries = process("-c", "import sqlmodel, duckdb, scipy.special, matplotlib.figure, weasyprint")
-    row("`qualify` to PDF", report, "15 s, 600 MB", f"Importing its libraries: {libraries}")

@@ -6,7 +6,20 @@ import os
 import sys
 import tempfile
 
-MODULES = ("main_job", "space", "neutrons", "semm", "logic", "chips", "networks", "scale", "logs", "cluster", "demo")
+MODULES = (
+    "main_job",
+    "newcomer",
+    "space",
+    "neutrons",
+    "semm",
+    "logic",
+    "chips",
+    "networks",
+    "scale",
+    "logs",
+    "cluster",
+    "demo",
+)
 
 if __name__ == "__main__":
     os.environ.pop("SERCAT_CATALOG", None)

@@ -15,6 +15,16 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+def reads_as(shown, printed):
+    """The same words, and numbers within 2%. Ids change with every edit of the code, and so count for nothing."""
+    number = r"(\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
+    texts = (" ".join(re.sub(r"[0-9a-f]{12,}|-{2,}", "", line).split()) for line in (shown, printed))
+    ours, theirs = (re.split(number, text) for text in texts)
+    if ours[::2] != theirs[::2]:
+        return False
+    return [*map(float, ours[1::2])] == pytest.approx([*map(float, theirs[1::2])], rel=0.02, abs=0)
+
+
 ROOT = Path(__file__).parents[1]
 PAGES = [
     page
@@ -44,15 +54,17 @@ def test_the_examples_run_in_their_order(page, write, cli, request):
     for name in (name for name in SAMPLES if name in "".join(blocks(page, "console"))):
         Path(name).symlink_to(request.getfixturevalue("shared") / "samples/circuits" / SAMPLES[name])
     last_id = {}  # RUN and VERDICT stand for the first that a command printed last
-    commands = [["study", "study.toml", "-o", "study.html"]] if Path("study.toml").exists() else []
+    commands = ["sercat study study.toml -o study.html"] if Path("study.toml").exists() else []
     for language, text in re.findall(r"^```(console|python|sql)\n(.*?)^```", page.read_text(), re.DOTALL | re.M):
-        commands += [shlex.split(line)[2:] for line in text.splitlines() if language == "console"]
+        commands += re.split(r"^\$ ", text, flags=re.M)[1:] if language == "console" else []
         while commands:
-            if "spice-check" in commands[0]:
+            command, *shown = commands.pop(0).splitlines()
+            if "spice-check" in command:
                 request.getfixturevalue("ngspice")
-            words = [last_id.get(word, word) for word in commands.pop(0)]
-            done = cli(*words)
+            done = cli(*(last_id.get(word, word) for word in shlex.split(command)[1:]))
             assert done.code == 0, done.err
+            for line in (line for line in shown if line != "..."):
+                assert any(reads_as(line, printed) for printed in (done.out + done.err).splitlines()), (line, done.out)
             for name, pattern in (("RUN", r"^run (\w+)"), ("VERDICT", r"verdict (v[0-9a-f]+)")):
                 last_id |= {name: found[1]} if (found := re.search(pattern, done.out, re.M)) else {}
         if language == "python":
@@ -63,7 +75,8 @@ def test_the_examples_run_in_their_order(page, write, cli, request):
 
 def test_the_examples_in_the_models_run():
     modules = pkgutil.walk_packages(sercat.models.__path__, "sercat.models.")
-    results = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
+    names = [*(module.name for module in modules), "sercat.reports.plots.scales"]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
 
 

@@ -140,6 +140,14 @@ class Database:
         """The query's columns must be the record's fields."""
         return [record(**row) for row in self.query(query, *parameters)]
 
+    def of_devices(self, query: str, devices: Sequence[str] | None, *parameters: object) -> list[Row]:
+        """The rows of these devices, or of none; or with None, all. While remembering, one read serves every device."""
+        if devices is None:
+            return self.query(query, *parameters)
+        if self._remembered is None:
+            return self.query(f"FROM ({query}) WHERE device IS NULL OR device IN {AMONG}", *parameters, among(devices))
+        return [row for row in self.query(query, *parameters) if row["device"] is None or row["device"] in devices]
+
     def texts(self, query: str, *parameters: object) -> list[str]:
         """Of a query that gives one column."""
         return [text for row in self.query(query, *parameters) for text in row.values()]

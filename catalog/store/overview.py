@@ -142,7 +142,8 @@ def device_entries(database: Database) -> list[DeviceEntry]:
 
 def newest_imports_of_device(database: Database, device: str) -> list[str]:
     """The uids of those versions."""
-    return database.texts(f"SELECT uid FROM ({_DEVICE_ROWS}) WHERE newest AND device = ? AND run IS NULL", device)
+    query = f"SELECT device, uid FROM ({_DEVICE_ROWS}) WHERE newest AND device IS NOT NULL AND run IS NULL ORDER BY ALL"
+    return [row["uid"] for row in database.of_devices(query, [device])]
 
 
 def measured_data(database: Database) -> dict[str, list[tuple[str, str]]]:

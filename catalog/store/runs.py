@@ -13,7 +13,7 @@ _RATES = f"""
     FROM estimates e
     JOIN run_records r USING (run)
     LEFT JOIN run_inputs i ON i.run = e.run AND i.role = 'spectrum'
-    WHERE e.quantity IN ('rate', 'device_rate') AND e.run IN {AMONG} AND e.device IN {AMONG}
+    WHERE e.quantity IN ('rate', 'device_rate') AND e.run IN {AMONG} AND e.device IS NOT NULL
     ORDER BY r.started_at, e.number
 """
 _COMPARISONS = f"""
@@ -22,7 +22,6 @@ _COMPARISONS = f"""
     JOIN dataset_versions v ON v.name = c.dataset AND v.version = c.version
     ORDER BY c.dataset, c."row", c.method, c.label, c.estimate
 """
-_OF_DEVICES = f"(? OR device IS NULL OR device IN {AMONG})"
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,8 @@ def run_records(database: Database, runs: Sequence[str]) -> list[Run]:
 
 
 def input_records(database: Database, runs: Sequence[str]) -> list[RunInput]:
-    with database.reading() as connection:
-        return fetch(connection, RunInput, f"run IN {AMONG} ORDER BY role, alias", among(runs))
+    condition, wanted = f"run IN {AMONG} ORDER BY role, alias", among(runs)
+    return database.read((RunInput, wanted), lambda connection: fetch(connection, RunInput, condition, wanted))
 
 
 def input_views(database: Database, runs: Sequence[str]) -> list[InputView]:
@@ -66,14 +65,12 @@ def estimates_of(
     database: Database, runs: Sequence[str], devices: Sequence[str] | None = None, most: int | None = None
 ) -> list[EstimateView]:
     """By run and number. `devices` leaves out those of other devices, and `most` those of a higher number."""
-    query = (
-        f"FROM estimates WHERE run IN {AMONG} AND {_OF_DEVICES} AND number <= coalesce(?, number) ORDER BY run, number"
-    )
-    return database.records(EstimateView, query, among(runs), devices is None, among(devices or []), most)
+    query = f"FROM estimates WHERE run IN {AMONG} AND number <= coalesce(?, number) ORDER BY run, number"
+    return [EstimateView(**row) for row in database.of_devices(query, devices, among(runs), most)]
 
 
 def rates_of(database: Database, runs: Sequence[str], devices: Sequence[str]) -> list[Rate]:
-    return database.records(Rate, _RATES, among(runs), among(devices))
+    return [Rate(**row) for row in database.of_devices(_RATES, devices, among(runs))]
 
 
 def has_observations(database: Database) -> bool:
@@ -86,7 +83,8 @@ def comparisons_of(database: Database, runs: Sequence[str]) -> list[Comparison]:
 
 
 def runs_of_device(database: Database, device: str) -> list[str]:
-    return database.texts("SELECT DISTINCT run FROM estimate_records WHERE device = ?", device)
+    query = "SELECT DISTINCT device, run FROM estimate_records WHERE device IS NOT NULL ORDER BY ALL"
+    return [row["run"] for row in database.of_devices(query, [device])]
 
 
 def devices_of_run(database: Database, run: str) -> list[str]:
