@@ -70,6 +70,6 @@ def _past_misses(score: Score, card: Scorecard) -> str:
 
 def model_errors(card: Scorecard, judged: Sequence[EstimateView]) -> list[str]:
     """How far the methods behind these rates have missed before, where the catalog has enough cases to tell."""
-    methods = {rate.method for rate in judged}
+    methods = {rate.method for rate in judged if not rate.facts.from_ions}  # that error is the estimate's, and larger
     scores = (score for score in card.scores if score.standing == SCORED and score.cases >= FEWEST_CASES)
     return [_past_misses(score, card) for score in scores if score.method in methods]

@@ -79,18 +79,17 @@ def _logic_studies_ahead(database: Database) -> Iterator[Callable[[], bool]]:
             helper.kill()
 
 
-def _qualify(database: Database, out: Path) -> dict[str, str]:
-    links = {}
-    for name, (counts, spectrum, device, limit) in _QUALIFIED.items():
-        qualified = qualify(database, [counts], [spectrum], Requirement(limit=[limit]), {"device": device})
-        store_verdicts(database, records_of(qualified.assessment))
-        page = qualification_page(qualified, scorecard_if_observed(database), Heading())
-        for file in (f"{name}.html", f"{name}.pdf") if document.can_write_pdf() else (f"{name}.html",):
-            document.write(database, page, out / file)
-            if not links:
-                database.notify(f"The first report is ready to open: {out / file}")
-            links[f"{file}: in {spectrum}, against an example limit"] = file
-    return links
+def _qualify(database: Database, name: str, out: Path) -> dict[str, str]:
+    """The files, by their titles."""
+    counts, spectrum, device, limit = _QUALIFIED[name]
+    qualified = qualify(database, [counts], [spectrum], Requirement(limit=[limit]), {"device": device})
+    store_verdicts(database, records_of(qualified.assessment))
+    page = qualification_page(qualified, scorecard_if_observed(database), Heading())
+    files = [f"{name}.html", f"{name}.pdf"] if document.can_write_pdf() else [f"{name}.html"]
+    for file in files:
+        document.write(database, page, out / file)
+        database.notify(f"Ready to open: {out / file}")
+    return {f"{file}: in {spectrum}, against an example limit": file for file in files}
 
 
 def _extras() -> list[Extra]:
@@ -111,13 +110,14 @@ def demo(database: Database, out: Path) -> Demo:
     begin(1, "Seeds")
     _load_seeds(database)
     with _logic_studies_ahead(database) as were_done:
-        begin(2, "Qualification of two devices")
-        links = _qualify(database, out)
+        begin(2, "A first report")
+        links = _qualify(database, "versal", out)
         for stage, name in enumerate(sorted(names, key=_AHEAD.__contains__), 3):
             begin(stage, f"Study {name}")
             if not (name in _AHEAD and were_done()):
                 run_study(database, name, quick=True)
     begin(len(names) + 3, "Reports")
+    links |= _qualify(database, "kintex-7", out)  # after the studies, so that it tells of its method's past misses
     warnings = write_site(database, index, links).warnings
     files = [*links.values(), *(f"index-pages/{page_name('study', name)}" for name in names)]
     return Demo(str(database.path), str(index), [str(out / file) for file in files], _extras(), warnings)
