@@ -136,3 +136,24 @@ def test_a_narrow_window_scrolls_only_its_tables(page):
         page.locator(f"#{section} tbody td:first-child a").first.click()
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         page.go_back()
+
+
+def test_only_the_reports_whose_evidence_changed_are_written_again(catalog, write, tmp_path):
+    def written_anew():
+        before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("index-pages/device-*")}
+        catalog.report("catalog", output="index.html")
+        pages = sorted(tmp_path.glob("index-pages/device-*"))
+        return [path.name for path in pages if before.get(path) != path.stat().st_mtime_ns]
+
+    for device in "ab":
+        runs = write(f"{device}.csv", f"{COUNTS.splitlines()[0]}\n{device},alpha,5,1e6,1000,1e6")
+        catalog.run("flux-rate", counts=runs, flux_per_cm2_h=1, environment="lab")
+    assert written_anew() == ["device-a.html", "device-b.html"] and written_anew() == []
+    catalog.run("flux-rate", counts="a", flux_per_cm2_h=2)
+    assert written_anew() == ["device-a.html"]
+    catalog.retract("b", "the source was mislabelled")
+    assert written_anew() == ["device-b.html"] and "mislabelled" in Path("index-pages/device-b.html").read_text()
+    catalog.import_("observations", write("seen.csv", observations({"a": 2})), "seen")
+    assert "device-a.html" in written_anew() and "Against observation" in Path("index-pages/device-a.html").read_text()
+    Path("index-pages/device-b.html").write_text("damaged")
+    assert written_anew() == ["device-b.html"]
