@@ -149,6 +149,7 @@ class Code(StrEnum):
     INERT_ELEMENTS = "inert-elements"
     CAPTURE_ONLY = "capture-only"
     THICK_LAYERS = "thick-layers"
+    LARGE_DEPOSITS = "large-deposits"
     NO_UPSETS = "no-upsets"
     ABOVE_RESPONSE = "above-response"
     BELOW_RESPONSE = "below-response"

@@ -31,6 +31,7 @@ from sercat.models.reactions._fermi_sea import (
     draw_from_sea,
     refracted,
     scatter,
+    screened_mb,
     to_surface_fm,
 )
 from sercat.models.reactions._kinematics import Body, Vector, about_z, dot, plus, record, scaled, total_energy_MeV
@@ -93,14 +94,15 @@ def _fly(
     """Follow a nucleon to its end. Gives that end, the nucleon then, and the one that it hit or itself once outside."""
     kind, position, momentum = nucleon
     size = math.sqrt(dot(momentum, momentum))
-    partners = spectators.z + spectators.n
+    protons_mb = spectators.z * screened_mb(sea, pairs, int(kind == PROTON), size)
+    all_mb = protons_mb + spectators.n * screened_mb(sea, pairs, int(kind == NEUTRON), size)
     for _ in range(_MOST_FLIGHTS):
         direction = scaled(momentum, 1 / size)
         surface_fm = to_surface_fm(position, direction, sea.radius_fm)
-        free_fm = -math.log(1 - rng.random()) / (sea.collisions_per_fm * partners)
+        free_fm = -math.log(1 - rng.random()) / (sea.per_fm_mb * all_mb)
         if free_fm < surface_fm:
             position = plus(position, free_fm, direction)
-            hit = PROTON if rng.random() * partners < spectators.z else NEUTRON
+            hit = PROTON if rng.random() * all_mb < protons_mb else NEUTRON
             one, other = scatter(pairs, int(hit == kind), momentum, draw_from_sea(rng), rng)
             if min(dot(one, one), dot(other, other)) > FERMI_MOMENTUM_MEV**2:
                 return _COLLIDED, _Nucleon(kind, position, one), _Nucleon(hit, position, other)

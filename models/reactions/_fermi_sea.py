@@ -24,13 +24,15 @@ from sercat.models.reactions._parameters import Parameters
 NUCLEON_MEV = (EJECTILE_MEV[NEUTRON] + EJECTILE_MEV[PROTON]) / 2
 _RADIUS_FM = 1.33  # times the cube root of A. Assumed: a uniform sphere with about the charge radius of light nuclei
 _HBAR_C_MEV_FM = 197.327
+_FM2_PER_MB = 0.1
 FERMI_MOMENTUM_MEV = _HBAR_C_MEV_FM * math.cbrt(9 * math.pi / 8) / _RADIUS_FM
 FERMI_LEVEL_MEV = math.hypot(NUCLEON_MEV, FERMI_MOMENTUM_MEV)  # with the rest mass
 
 
 class Sea(NamedTuple):
     radius_fm: float
-    collisions_per_fm: float  # for each nucleon that is in the sea
+    per_fm_mb: float  # collisions in unit path, for each mb of the nucleons that are in the sea
+    screening_mb: float
     deuteron_pick_up: float
     alpha_pick_up: float
     first_level_MeV: float  # a target that is left with less has scattered elastically
@@ -38,8 +40,21 @@ class Sea(NamedTuple):
 
 def sea_of(a: int, first_level_MeV: float, parameters: Parameters) -> Sea:
     radius_fm = _RADIUS_FM * math.cbrt(a)
-    per_fm = parameters.collision_mb / 10 / (4 / 3 * math.pi * radius_fm**3)
-    return Sea(radius_fm, per_fm, parameters.deuteron_pick_up, parameters.alpha_pick_up, first_level_MeV)
+    return Sea(
+        radius_fm=radius_fm,
+        per_fm_mb=_FM2_PER_MB / (4 / 3 * math.pi * radius_fm**3),
+        screening_mb=parameters.screening_mb,
+        deuteron_pick_up=parameters.deuteron_pick_up,
+        alpha_pick_up=parameters.alpha_pick_up,
+        first_level_MeV=first_level_MeV,
+    )
+
+
+@kernel
+def screened_mb(sea: Sea, pairs: Records, like: int, momentum_MeV: float) -> float:
+    """Two nucleons' cross section in the nucleus: the free one where that is small. Neighbours screen a large one."""
+    free_mb = pairs[like, min(int(momentum_MeV / STEP_MEV), STEPS - 1)]["total_mb"]  # as if the partner were at rest
+    return sea.screening_mb * math.tanh(free_mb / sea.screening_mb)
 
 
 @kernel

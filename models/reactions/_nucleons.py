@@ -13,7 +13,7 @@ from sercat.models.reactions._chart import Records
 STEP_MEV = 5.0  # of momentum, in `pair_table`
 STEPS = 400
 _LOWEST_GEV = 0.1  # the formulas are held constant below
-_PAIR = np.dtype([("elastic_share", float), ("slope_per_MeV2", float), ("exchange", float)])
+_PAIR = np.dtype([("total_mb", float), ("elastic_share", float), ("slope_per_MeV2", float), ("exchange", float)])
 
 
 def elastic_mb(like: bool, momentum_GeV: float) -> float:
@@ -52,8 +52,9 @@ def exchange_share(like: bool, momentum_GeV: float) -> float:
 def pair_table() -> Records:
     """How a pair scatters, by likeness (0 or 1) and step of momentum."""
 
-    def pair(like: bool, p: float) -> tuple[float, float, float]:
-        return elastic_mb(like, p) / _total_mb(like, p), slope_per_MeV2(like, p), exchange_share(like, p)
+    def pair(like: bool, p: float) -> tuple[float, float, float, float]:
+        total_mb = _total_mb(like, p)
+        return total_mb, elastic_mb(like, p) / total_mb, slope_per_MeV2(like, p), exchange_share(like, p)
 
     momenta_GeV = [(step + 0.5) * STEP_MEV / 1000 for step in range(STEPS)]
     return np.array([[pair(like, p) for p in momenta_GeV] for like in (False, True)], _PAIR)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Parameters(NamedTuple):
-    collision_mb: float  # of two nucleons inside a nucleus, before Pauli blocking
+    screening_mb: float  # the most that two nucleons' cross section can be inside a nucleus, before Pauli blocking
     deuteron_pick_up: float  # the chance that a leaving nucleon tries to take one more with it
     alpha_pick_up: float  # or three more
     level_density_MeV: float  # A / a of the Fermi gas
@@ -15,12 +15,12 @@ class Parameters(NamedTuple):
 
 
 FITTED = Parameters(
-    collision_mb=35.5,
+    screening_mb=45.8,
     deuteron_pick_up=0.197,
-    alpha_pick_up=0.0685,
-    level_density_MeV=4.19,
-    hydrogen_barrier=1.0,
-    helium_barrier=1.0,
-    alpha_factor=1.88,
-    forward_MeV=16.1,
+    alpha_pick_up=0.0631,
+    level_density_MeV=3.92,
+    hydrogen_barrier=1.06,
+    helium_barrier=1.06,
+    alpha_factor=2.33,
+    forward_MeV=15.3,
 )

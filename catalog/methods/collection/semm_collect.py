@@ -42,6 +42,9 @@ class SemmCollect(Method):
     """
 
     title = "SEMM charge collection"
+    revisions = (
+        "nucleons in a nucleus had one cross section at all energies, which gave too many products above 100 MeV",
+    )
     assumptions = (
         "The cell repeats without end, and one cell is one bit. Ions go straight, and make 44.5 fC for each MeV that"
         " they give to electrons.",

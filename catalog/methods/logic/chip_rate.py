@@ -73,6 +73,7 @@ class ChipRate(Method):
     """
 
     title = "Rate of a chip"
+    revisions = ("the table of responses rested on nuclear reactions with too many products above 100 MeV",)
     assumptions = (
         *OVER_CYCLES,
         "Every flip-flop has the one raw rate, whatever it holds, and an upset always meets the next clock edge. Every"

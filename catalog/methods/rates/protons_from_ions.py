@@ -26,8 +26,8 @@ _ESTIMATED = Finding(
 )
 _LIKELY_LOW = Finding(
     Code.FROM_IONS_LOW,
-    "for a destructive effect the estimate from ions is likely low: such a volume is deep, and heavy metals near it"
-    " give fragments of higher LET than silicon does",
+    "for a destructive effect the estimate from ions is likely low: such a volume is deep, the transport makes large"
+    " deposits too rare, and heavy metals near it give fragments of higher LET than silicon does",
 )
 _OFF_TABLE = Finding(Code.BOX_OFF_TABLE, "the box lies outside the table of responses, whose nearest box is used")
 Energy = Annotated[float, Field(ge=boxes.ENERGIES_MEV[0], le=1e5)]
@@ -40,6 +40,7 @@ class ProtonsFromIons(WithBox):
     """
 
     title = "Protons from heavy-ion data"
+    revisions = ("the table of responses rested on nuclear reactions with too many products above 100 MeV",)
     assumptions = (
         "The Weibull curve is a spread of critical charges in IRPP's box, which lies in bulk silicon.",
         "The response is that of sercat's transport to neutrons, from 1 to 1000 MeV and level above. Below about"

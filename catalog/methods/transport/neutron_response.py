@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 ENERGY_GRID_MEV = (0.1, 0.3, 0.6, 1, 2, 3, 4, 5, 6, 7, 8, 10, 14, 20, 30, 50, 100, 200, 500, 1000)
 _SHOWN_FC = 1.0
+_LARGE_DEPOSIT_FC = 445.0  # 10 MeV
 _THIN_FREE_PATHS = 0.1
 _THIN_ABOVE_MEV = 1.0  # slower neutrons scatter in any board, and cause few upsets
 
@@ -41,12 +42,16 @@ class NeutronResponse(Method):
     """
 
     title = "Neutron response"
+    revisions = (
+        "nucleons in a nucleus had one cross section at all energies, which gave too many products above 100 MeV",
+    )
     assumptions = (
         "Neutrons arrive at normal incidence and react at most once. The layers have no end sideways.",
         "Ions go straight and slow continuously. Only electronic stopping makes charge, 44.5 fC for each MeV.",
         "A cell upsets when its volumes, each times its efficiency, collect the critical charge. An event counts once,"
         " however many cells it upsets.",
-        "The errors are those of sampling. The nuclear model and the stopping of slow recoils add tens of percent.",
+        "The errors are those of sampling. The nuclear model and the stopping of slow recoils are less sure: in a 1 um"
+        " cube, Geant4's two cascades give from a third of our cross section to nearly twice it.",
     )
     yields = ("response",)
     tolerance = 1e-6
@@ -124,6 +129,14 @@ class NeutronResponse(Method):
         if energies[0] < LOWEST_FAST_MEV:
             warnings.append(
                 Finding(Code.CAPTURE_ONLY, f"below {LOWEST_FAST_MEV:g} MeV, only capture on B-10 is modelled")
+            )
+        if any(charge_fC >= _LARGE_DEPOSIT_FC for charge_fC in self.qcrit_fC):
+            warnings.append(
+                Finding(
+                    Code.LARGE_DEPOSITS,
+                    f"from {_LARGE_DEPOSIT_FC:g} fC up the response is likely low: against the one measurement, by 2"
+                    " times there and by 10 or more at twice that (`sercat study idt6116`)",
+                )
             )
         fast = [energy for energy in energies if energy >= _THIN_ABOVE_MEV] or energies
         crossed = [free_paths_to_boundaries(stack, e, self.side, get_args(Component))[stack.cell.layer] for e in fast]

@@ -41,6 +41,9 @@ class Reactions(Method):
     """
 
     title = "Nuclear reactions"
+    revisions = (
+        "nucleons in a nucleus had one cross section at all energies, which gave too many products above 100 MeV",
+    )
     assumptions = (
         "Up to 20 MeV, channels are those of evaluated data. Above, a model fitted to the LA150 evaluation of silicon"
         " makes the events.",

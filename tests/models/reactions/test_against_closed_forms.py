@@ -70,9 +70,25 @@ def test_a_nucleon_crosses_the_nucleus_as_its_mean_free_path_says():
     unblocked = np.mean(np.linalg.norm(after, axis=2).min(axis=1) > FERMI_MOMENTUM_MEV)
     nucleon, neutrons = _cascade._Nucleon(0, Vector(0.0, 0.0, -radius_fm), momentum), _cascade._Spectators(0, 14)
     ends = [_cascade._fly(nucleon, 300.0**2, neutrons, sea, pairs, rng)[0] for _ in range(5000)]
-    per_fm = 14 / (4 / 3 * np.pi * radius_fm**3) * FITTED.collision_mb / 10 * unblocked
+    screened_mb = FITTED.screening_mb * np.tanh(34 / FITTED.screening_mb)  # Cugnon's free nn at 400 MeV/c is 34 mb
+    per_fm = 14 / (4 / 3 * np.pi * radius_fm**3) * screened_mb / 10 * unblocked
     assert 0.4 < unblocked < 0.7  # near 1 - 7/5 (p_F / p)^2, which holds for isotropic scattering
     assert ends.count(_cascade._LEFT) / 5000 == pytest.approx(np.exp(-2 * radius_fm * per_fm), abs=0.025)
+
+
+def test_a_fast_neutron_hits_protons_more_often_than_neutrons():
+    rng, sea, pairs = np.random.default_rng(1), _fermi_sea.sea_of(28, 1.0, FITTED), _nucleons.pair_table()
+    nucleon = _cascade._Nucleon(0, Vector(0.0, 0.0, -sea.radius_fm), Vector(0.0, 0.0, 700.0))
+    ends = [_cascade._fly(nucleon, 650.0**2, _cascade._Spectators(14, 14), sea, pairs, rng) for _ in range(8000)]
+    hit_protons = np.mean([other.kind for end, _, other in ends if end == _cascade._COLLIDED])
+    rates = []
+    for like, free_mb in ((0, 39.1), (1, 23.5)):  # Cugnon's np and nn at 700 MeV/c
+        after = [
+            _fermi_sea.scatter(pairs, like, nucleon.momentum, _fermi_sea.draw_from_sea(rng), rng) for _ in range(5000)
+        ]
+        unblocked = np.mean(np.linalg.norm(after, axis=2).min(axis=1) > FERMI_MOMENTUM_MEV)
+        rates.append(np.tanh(free_mb / FITTED.screening_mb) * unblocked)
+    assert hit_protons == pytest.approx(rates[0] / sum(rates), abs=0.025)  # four standard errors
 
 
 def weisskopf(chart, z, n, excitation_MeV, ejectile):
