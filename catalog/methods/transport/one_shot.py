@@ -57,6 +57,8 @@ class OneShot(Method):
         "The interval holds the errors of counting, of the fluence and of the simulation's sampling. It leaves out"
         " that of the model: Abe et al.'s rates from different sources differed by up to 1.8 times at nominal voltage,"
         " and 3.9 times at low voltage.",
+        "sercat's own responses rise faster with energy than those of Geant4's Binary cascade. If that is right, a beam"
+        " of 30 MeV gives a rate up to half too high, and one of 300 MeV up to a fifth too low.",
     )
     linked_role = BEAM_ROLE
     rank = 4

@@ -108,7 +108,7 @@ def test_recoils_have_no_step_at_20_MeV(sample, target):
 
 @pytest.mark.parametrize(
     ("target", "product"),
-    [("Si28", "p"), ("Si28", "alpha"), ("C12", "alpha"), short("O16", "alpha", by="it steps up by 27%")],
+    [("Si28", "p"), ("Si28", "alpha"), ("C12", "alpha"), short("O16", "alpha", by="it steps up by 30%")],
 )
 def test_the_main_yields_have_no_step_at_20_MeV(sample, target, product):
     assert sample(target, 20.001).per_event(product) == pytest.approx(sample(target, 20).per_event(product), rel=0.25)
@@ -121,7 +121,7 @@ def test_the_main_yields_have_no_step_at_20_MeV(sample, target, product):
         *((target, "p") for target in ("N14", "O16", "Al27")),
         *((target, "d") for target in ("C12", "O16", "Al27")),
         short("C12", "p", by="0.3 of the evaluation at 32 MeV"),
-        short("N14", "d", by="4.5 times the evaluation at 145 MeV"),
+        short("N14", "d", by="4.3 times the evaluation at 145 MeV"),
     ],
 )
 def test_other_targets_above_20_MeV(table, sample, target, product):

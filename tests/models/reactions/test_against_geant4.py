@@ -22,7 +22,7 @@ def test_yields_and_mean_energies(table, sample, target, energy_MeV):
     assert all(0.5 < value / runs[f"bic_n_{target}"][key] < 2 for key, value in ours.items())
 
 
-@pytest.mark.xfail(reason="2.0 to 2.5 times; LA150 has 1.8 times at 150 MeV", strict=True, raises=AssertionError)
+@pytest.mark.xfail(reason="2.0 to 2.3 times; LA150 has 1.8 times at 150 MeV", strict=True, raises=AssertionError)
 def test_alpha_yields(table, sample):
     """A known shortfall, listed in docs/reactions.md."""
     rows = {(row["run"], row["En_MeV"]): row for row in table("checks/ground/geant4_secondary_summary.csv")}
