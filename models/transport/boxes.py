@@ -25,8 +25,10 @@ THRESHOLD_LETS = np.array(
 )
 _SILICON_AROUND_UM = 50.0
 _FINE_LETS = np.geomspace(THRESHOLD_LETS[0], THRESHOLD_LETS[-1], 300)
-# Interpolation is in this power of the response: nearly a logarithm, which still takes zeros.
+# Between thresholds, interpolation is in this power of the response: nearly a logarithm, which still takes zeros.
 _POWER = 0.1
+# Between boxes, so low a power lets one box's zero drag down the tail. This one best restores boxes that are left out.
+_BOX_POWER = 0.25
 # The weight of each threshold, on a straight line in the logarithm, at the centre of each step of `_FINE_LETS`.
 _TO_FINE_CENTRES = np.column_stack(
     [
@@ -54,7 +56,7 @@ def simulate_box(side_um: float, depth_um: float, energies_MeV: Floats, historie
 def _table() -> Floats:
     """By depth, aspect, energy and threshold."""
     values = np.array([list(row.values())[3:] for row in read_table("box_responses.csv")], float)
-    return np.asarray(values.reshape(DEPTHS_UM.size, ASPECTS.size, ENERGIES_MEV.size, -1) ** _POWER)
+    return np.asarray(values.reshape(DEPTHS_UM.size, ASPECTS.size, ENERGIES_MEV.size, -1) ** _BOX_POWER)
 
 
 def _log_openness(aspect: Floats | float) -> Floats:
@@ -88,7 +90,7 @@ class SquareBox:
     def tabulated_response(self) -> Floats:
         """As `simulate_box` gives it at `ENERGIES_MEV`."""
         aspect = np.clip(self.side_um / self.depth_um, ASPECTS[0], ASPECTS[-1])
-        return np.asarray(np.maximum(_by_openness(self.depth_um)(_log_openness(aspect)), 0) ** (1 / _POWER))
+        return np.asarray(np.maximum(_by_openness(self.depth_um)(_log_openness(aspect)), 0) ** (1 / _BOX_POWER))
 
 
 def folded_with_thresholds_cm2(curve: Weibull, response: Floats) -> Floats:

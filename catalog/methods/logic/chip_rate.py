@@ -73,7 +73,10 @@ class ChipRate(Method):
     """
 
     title = "Rate of a chip"
-    revisions = ("the table of responses rested on nuclear reactions with too many products above 100 MeV",)
+    revisions = (
+        "the table of responses rested on nuclear reactions with too many products above 100 MeV, and its tails were"
+        " interpolated too low",
+    )
     assumptions = (
         *OVER_CYCLES,
         "Every flip-flop has the one raw rate, whatever it holds, and an upset always meets the next clock edge. Every"

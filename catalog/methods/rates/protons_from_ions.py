@@ -40,7 +40,10 @@ class ProtonsFromIons(WithBox):
     """
 
     title = "Protons from heavy-ion data"
-    revisions = ("the table of responses rested on nuclear reactions with too many products above 100 MeV",)
+    revisions = (
+        "the table of responses rested on nuclear reactions with too many products above 100 MeV, and its tails were"
+        " interpolated too low",
+    )
     assumptions = (
         "The Weibull curve is a spread of critical charges in IRPP's box, which lies in bulk silicon.",
         "The response is that of sercat's transport to neutrons, from 1 to 1000 MeV and level above. Below about"

@@ -135,7 +135,7 @@ class NeutronResponse(Method):
                 Finding(
                     Code.LARGE_DEPOSITS,
                     f"from {_LARGE_DEPOSIT_FC:g} fC up the response is likely low: against the one measurement, by 2"
-                    " times there and by 10 or more at twice that (`sercat study idt6116`)",
+                    " times there and by some 10 times at twice that (`sercat study idt6116`)",
                 )
             )
         fast = [energy for energy in energies if energy >= _THIN_ABOVE_MEV] or energies

@@ -49,8 +49,8 @@ def test_from_10_MeV(ratios):
 
 def test_the_warning_of_large_deposits_says_what_is_found(studied, ratios):
     (finding,) = studied.sql("SELECT DISTINCT text FROM findings WHERE code = $code", {"code": Code.LARGE_DEPOSITS})
-    assert "by 2 times there and by 10 or more at twice that" in finding["text"]
-    assert round(1 / ratios[10]) == 2 and ratios[20] < 1 / 10
+    assert "by 2 times there and by some 10 times at twice that" in finding["text"]
+    assert round(1 / ratios[10]) == 2 and 5 < 1 / ratios[20] < 20  # few histories leave 20 MeV
 
 
 def test_small_charges_get_no_such_warning(catalog):
