@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
+from sercat.catalog.common import progress
 from sercat.catalog.common.findings import Code, Finding
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.dataset import RowsRead
@@ -65,7 +66,9 @@ class Result:
         """One device that cannot be handled is a warning; the run is refused only if none can."""
         done: list[U] = []
         refused: dict[str, list[T]] = {}
-        for item in items:
+        every = list(items)
+        for number, item in enumerate(every):
+            progress.report(number / len(every))
             try:
                 done += list(work(item))
             except InputError as error:

@@ -114,12 +114,12 @@ class _Keeper:
     """Opening the file takes longer than most queries, and is quick while any connection to it is left open."""
 
     def __init__(self) -> None:
-        self.is_wanted, self._lock = False, threading.Lock()
+        self.wanted_by, self._lock = set[object](), threading.Lock()
         self._kept: tuple[Connection, threading.Timer] | None = None
 
     def keep(self, path: Path) -> None:
         with self._lock:
-            if self.is_wanted and self._kept is None:
+            if self.wanted_by and self._kept is None:
                 self._kept = _opened(path, write=False), threading.Timer(_LONGEST_KEPT_S, self.let_go)
                 self._kept[1].start()
 
@@ -141,12 +141,12 @@ def keep_no_longer() -> None:
 @contextmanager
 def many_reads() -> Iterator[None]:
     """Within this, the file stays open from one read to the next, but never for long, and never past a write."""
-    before, _KEEPER.is_wanted = _KEEPER.is_wanted, True
+    _KEEPER.wanted_by.add(this_block := object())
     try:
         yield
     finally:
-        _KEEPER.is_wanted = before
-        if not before:
+        _KEEPER.wanted_by.remove(this_block)
+        if not _KEEPER.wanted_by:
             _KEEPER.let_go()
 
 

@@ -90,6 +90,8 @@ def _result(catalog: Catalog, form: Form, sheets: Path) -> dict[str, object]:
     if form.errors:
         return {}
     qualified, answer = catalog._qualify(counts, **options)
+    if catalog.path != Catalog().path:
+        options["catalog"] = catalog.path
     command = command_of("qualify", counts.name if isinstance(counts, Path) else counts, options, "report.pdf")
     card = scorecard_if_observed(catalog._database())
     return {"result": result_context(qualified, card), "answer": answer, "command": command}

@@ -48,6 +48,13 @@ def test_the_table_follows_the_transport_between_its_boxes(curve, depth_um, ener
     assert ratio == pytest.approx(1, rel=0.15)
 
 
+def test_the_range_over_a_region_is_that_over_each_of_its_curves():
+    region = np.random.default_rng(0).uniform([1e-9, 0.5, 5, 1], [3e-8, 3, 30, 3], (200, 4))
+    each = np.array([boxes.nucleon_sigma_cm2(Weibull(*row), Volume()) for row in region.tolist()])
+    least, greatest = boxes.nucleon_sigma_range_cm2(region, Volume())
+    assert [*least, *greatest] == pytest.approx([*each.min(axis=0), *each.max(axis=0)], rel=0.01, abs=0)
+
+
 def test_against_protons_of_64_mev(catalog, write):
     answer = catalog.run("protons-from-ions", fits=write("ions.csv", XILINX), energy_mev=64, depth_um=1)
     (estimate,) = (e for e in answer["estimates"] if e["device"] == "UltraScale+ BRAM")
