@@ -11,6 +11,7 @@ from sercat.reports.plots import cell_views
 from sercat.reports.sections.parts import Part
 from sercat.reports.tables import Grid, grid
 
+_VIEWS: dict[str, list[tuple[str, str]]] = {}  # by content: many devices may share a structure, which is slow to draw
 _MOST_STRUCTURES = 3
 
 
@@ -49,8 +50,10 @@ def drawn(evidence: Evidence) -> list[Part]:
             structure_rows.structure_of(dataset.table, dataset.name),
             evidence.versions[dataset.record.uid],
         )
-        views, tables = cell_views.views(structure), _tables(structure.parts())
-        found.append(Part("Structure", version, views, tables, structure.description, half=True))
+        if version.sha256 not in _VIEWS:
+            _VIEWS[version.sha256] = cell_views.views(structure)
+        tables = _tables(structure.parts())
+        found.append(Part("Structure", version, _VIEWS[version.sha256], tables, structure.description, half=True))
     for dataset in evidence.of_kind("circuit")[:_MOST_STRUCTURES]:
         circuit = structure_rows.model_of(Circuit, dataset.table, dataset.name)
         for_all = circuit.model_dump(exclude_defaults=True, exclude={"terminal", "description"})
