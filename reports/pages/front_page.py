@@ -7,6 +7,7 @@ from functools import partial
 from importlib.resources import files
 
 from sercat.catalog.common.marks import marks_where
+from sercat.catalog.kinds.effects import UPSET
 from sercat.reports.formatting import bounds_text, mechanism_names
 from sercat.reports.pages.index import Index
 from sercat.reports.pages.page import Page
@@ -54,7 +55,7 @@ def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
         {
             "Verdict": verdict.verdict,
             "Device": link("device", verdict.device),
-            "Effect": verdict.effect,
+            "Effect": verdict.effect or UPSET,
             "Environment": verdict.environment,
             "Limit": verdict.limit,
             "Status as given": verdict.status,

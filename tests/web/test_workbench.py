@@ -176,6 +176,15 @@ def test_from_an_untidy_sheet_to_the_report(page, served, tmp_path):
     assert page.get_by_role("cell", name="992", exact=True).count() == 1
 
 
+def test_a_corrected_file_gets_its_lines_back(page):
+    drop(page, "again.csv", SHEET)
+    page.get_by_label("Settle it with").select_option(label="leave out line 5")
+    press(page, "Read again")
+    page.get_by_label("every row the device").fill("A")
+    drop(page, "again.csv", SHEET.replace("lost", "590"))
+    assert "As understood: 6 rows" in page.inner_text("#understood")
+
+
 def test_with_the_keyboard_alone_in_a_narrow_window(page):
     def tab_to(selector):
         for _ in range(60):
@@ -207,7 +216,9 @@ def test_with_the_keyboard_alone_in_a_narrow_window(page):
 def test_queries_are_read_only_and_can_be_cancelled(page, served, tmp_path):
     submitted(page, page.get_by_role("link", name="Query").click, "#query")
     submitted(page, page.get_by_role("link", name="closest-method").click, "#query")
-    assert "FROM comparisons" in page.input_value("#query")
+    example = page.input_value("#query")
+    press(page, "Run", "#rows")
+    assert "FROM comparisons\n" in example and page.input_value("#query") == example
     for query, message in (("DROP VIEW runs", "read-only"), ("FROM 'secret.csv'", "no access to files")):
         page.fill("#query", query)
         press(page, "Run", "#query")

@@ -62,12 +62,13 @@ def _saved(upload: FileStorage, sheets: Path) -> str:
 
 
 def _form(sheets: Path) -> Form:
-    """The answers on one sheet do not hold for another."""
+    """The answers on one sheet do not hold for another, nor those on its lines for a corrected file."""
     entered = request.form.to_dict()
-    if (upload := request.files.get("sheet")) and upload.filename:
-        entered["source"] = _saved(upload, sheets)
     filled = [name + value.strip() for name, value in entered.items() if name.startswith("--") and value.strip()]
     answers = [*filter(None, [*request.form.getlist("kept"), *request.form.getlist("answer")]), *filled]
+    if (upload := request.files.get("sheet")) and upload.filename:
+        entered["source"] = _saved(upload, sheets)
+        answers = [answer for answer in answers if not answer.startswith(("--skip-lines", "--keep-lines"))]
     is_same = entered.get("source") == entered.get("answered")
     return Form(entered, without_overruled(answers) if is_same else [])
 

@@ -34,7 +34,7 @@ def lineage(catalog: Catalog, ids: str) -> Reply:
 
 def query_page(catalog: Catalog, entered: Mapping[str, str], action: str = "", notice: str = "") -> Reply:
     """`action` is run or csv; or none, to show the form alone."""
-    text = entered.get("query") or sql.scripts("queries").get(entered.get("example", ""), "")
+    text = entered.get("query", "").replace("\r\n", "\n") or sql.scripts("queries").get(entered.get("example", ""), "")
     given = [part.partition("=") for part in entered.get("parameters", "").split(";") if part.strip()]
     context: dict[str, object] = {"query": text, "parameters": entered.get("parameters", ""), "error": ""}
     if action:
