@@ -5,6 +5,7 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
+from sercat._version import __version__
 from sercat.catalog.common.files import write_whole
 from sercat.catalog.common.hashing import digest, sha256_of
 
@@ -29,7 +30,7 @@ class Ledger:
 
     def _entry(self, file: str, state: object) -> str | None:
         try:
-            return digest("page", [_product(), state, sha256_of((self._folder / file).read_bytes())])
+            return digest("page", [__version__, _product(), state, sha256_of((self._folder / file).read_bytes())])
         except OSError:
             return None
 

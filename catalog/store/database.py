@@ -45,6 +45,7 @@ def among(values: Sequence[object]) -> str:
 
 
 AMONG = "(SELECT unnest(?::JSON::VARCHAR[]))"
+OF_DEVICES = "/* of devices */"
 
 
 @dataclass
@@ -141,11 +142,15 @@ class Database:
         return [record(**row) for row in self.query(query, *parameters)]
 
     def of_devices(self, query: str, devices: Sequence[str] | None, *parameters: object) -> list[Row]:
-        """The rows of these devices, or of none; or with None, all. While remembering, one read serves every device."""
+        """The rows of these devices, or of none; or with None, all. While remembering, one read serves every device.
+
+        The query has OF_DEVICES in its WHERE, after all its parameters.
+        """
         if devices is None:
             return self.query(query, *parameters)
         if self._remembered is None:
-            return self.query(f"FROM ({query}) WHERE device IS NULL OR device IN {AMONG}", *parameters, among(devices))
+            narrowed = query.replace(OF_DEVICES, f"AND (device IS NULL OR device IN {AMONG})")
+            return self.query(narrowed, *parameters, among(devices))
         return [row for row in self.query(query, *parameters) if row["device"] is None or row["device"] in devices]
 
     def texts(self, query: str, *parameters: object) -> list[str]:

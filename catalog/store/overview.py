@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sercat.catalog.store.database import AMONG, Database, among
+from sercat.catalog.store.database import AMONG, OF_DEVICES, Database, among
 from sercat.catalog.store.runs import has_observations
 from sercat.models.statistics.interval import Interval
 
@@ -142,7 +142,10 @@ def device_entries(database: Database) -> list[DeviceEntry]:
 
 def newest_imports_of_device(database: Database, device: str) -> list[str]:
     """The uids of those versions."""
-    query = f"SELECT device, uid FROM ({_DEVICE_ROWS}) WHERE newest AND device IS NOT NULL AND run IS NULL ORDER BY ALL"
+    query = f"""
+        SELECT device, uid FROM ({_DEVICE_ROWS})
+        WHERE newest AND device IS NOT NULL AND run IS NULL {OF_DEVICES} ORDER BY ALL
+    """
     return [row["uid"] for row in database.of_devices(query, [device])]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sercat.catalog.store.database import AMONG, Database, among
+from sercat.catalog.store.database import AMONG, OF_DEVICES, Database, among
 from sercat.catalog.store.records import EstimateRecord, Run, RunInput, StudyRecord
 from sercat.catalog.store.transfer import fetch
 from sercat.catalog.store.views import Comparison, EstimateView, InputView, RunView
@@ -13,7 +13,7 @@ _RATES = f"""
     FROM estimates e
     JOIN run_records r USING (run)
     LEFT JOIN run_inputs i ON i.run = e.run AND i.role = 'spectrum'
-    WHERE e.quantity IN ('rate', 'device_rate') AND e.run IN {AMONG} AND e.device IS NOT NULL
+    WHERE e.quantity IN ('rate', 'device_rate') AND e.run IN {AMONG} AND e.device IS NOT NULL {OF_DEVICES}
     ORDER BY r.started_at, e.number
 """
 _COMPARISONS = f"""
@@ -65,7 +65,7 @@ def estimates_of(
     database: Database, runs: Sequence[str], devices: Sequence[str] | None = None, most: int | None = None
 ) -> list[EstimateView]:
     """By run and number. `devices` leaves out those of other devices, and `most` those of a higher number."""
-    query = f"FROM estimates WHERE run IN {AMONG} AND number <= coalesce(?, number) ORDER BY run, number"
+    query = f"FROM estimates WHERE run IN {AMONG} AND number <= coalesce(?, number) {OF_DEVICES} ORDER BY run, number"
     return [EstimateView(**row) for row in database.of_devices(query, devices, among(runs), most)]
 
 
@@ -83,7 +83,7 @@ def comparisons_of(database: Database, runs: Sequence[str]) -> list[Comparison]:
 
 
 def runs_of_device(database: Database, device: str) -> list[str]:
-    query = "SELECT DISTINCT device, run FROM estimate_records WHERE device IS NOT NULL ORDER BY ALL"
+    query = f"SELECT DISTINCT device, run FROM estimate_records WHERE device IS NOT NULL {OF_DEVICES} ORDER BY ALL"
     return [row["run"] for row in database.of_devices(query, [device])]
 
 

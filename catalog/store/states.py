@@ -4,7 +4,7 @@ from sercat.catalog.store.database import Database
 
 _OF_THE_CATALOG = """
     SELECT md5(concat_ws(' ', (SELECT string_agg(run ORDER BY run) FROM run_records),
-        (SELECT string_agg(uid || retracted ORDER BY uid) FROM datasets), (SELECT count(*) FROM import_records),
+        (SELECT string_agg(uid || created_at || retracted ORDER BY uid) FROM datasets), (SELECT count(*) FROM import_records),
         (SELECT count(*) FROM study_records), (SELECT count(*) FROM verdict_records),
         (SELECT count(*) FROM runs WHERE stale OR replaced_by IS NOT NULL)))
 """
@@ -17,9 +17,9 @@ _OF_DEVICES = """
             UNION SELECT device, sha256 FROM observations_rows
         ) USING (sha256)
     ), facts AS (
-        SELECT device, concat_ws(' ', run, stale, retracted, outdated, replaced_by) AS fact
+        SELECT device, concat_ws(' ', run, started_at, stale, retracted, outdated, replaced_by) AS fact
         FROM own_runs JOIN runs USING (run)
-        UNION ALL SELECT device, concat_ws(' ', uid, name, version, newest, retracted)
+        UNION ALL SELECT device, concat_ws(' ', uid, name, version, created_at, newest, retracted)
         FROM behind JOIN datasets USING (uid)
     )
     SELECT device, md5(string_agg(fact, ' ' ORDER BY fact) || (SELECT count(*) FROM study_records)) AS state
