@@ -4,7 +4,8 @@ from sercat.catalog.store.database import Database
 
 _OF_THE_CATALOG = """
     SELECT md5(concat_ws(' ', (SELECT string_agg(run ORDER BY run) FROM run_records),
-        (SELECT string_agg(uid || created_at || retracted ORDER BY uid) FROM datasets), (SELECT count(*) FROM import_records),
+        (SELECT string_agg(uid || created_at || retracted ORDER BY uid) FROM datasets),
+        (SELECT count(*) FROM import_records),
         (SELECT count(*) FROM study_records), (SELECT count(*) FROM verdict_records),
         (SELECT count(*) FROM runs WHERE stale OR replaced_by IS NOT NULL)))
 """

@@ -57,10 +57,10 @@ def test_events_failures_and_availability(catalog, write, rates):
 
 
 def test_a_part_with_no_data_is_not_assessed(catalog, write, rates):
-    parts = write("board.csv", HEAD + "U1,SRAM,1,1e6,,,,,,\nU2,SRAM2,1,1e6,,,,,,\nU3,Kintex-7 CRAM,1,1e6,,,,,,\n")
+    parts = write("board.csv", HEAD + "U1,SRAM,1,1e6,,,,,,\nU2,SRAM2,1,1e6,,,,,,\nU3,Virtex-4 BRAM,1,1e6,,,,,,\n")
     run = catalog.run("mission", parts=parts, phase=CRUISE, limit="1 /day", waive="U2: it is small")
     assert (run["status"], run["accepted"]) == ("not assessed", False) and "Did you mean SRAM" in str(run["warnings"])
-    assert {"U2 (SRAM2)", "U3 (Kintex-7 CRAM)"} <= set(run["verdicts"][0]["not_assessed"])
+    assert {"U2 (SRAM2)", "U3 (Virtex-4 BRAM)"} <= set(run["verdicts"][0]["not_assessed"])
     assert {estimate["device"] for estimate in run["estimates"]} == {"board", "SRAM", None}
     assert catalog.run("mission", parts=parts, phase=CRUISE, limit="1e-6 /day")["status"] == "fail"
     nothing = catalog.run("mission", parts=write("b.csv", HEAD + "U2,X,1,1e6,,,,,,\n"), phase=CRUISE, limit="1 /day")
