@@ -3,12 +3,13 @@
 Reference: Petersen, Pickel, Adams and Smith, IEEE Trans. Nucl. Sci. 39 (1992) 1577 (second-hand).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from sercat.models.arrays import Floats
+from sercat.models.arrays import Floats, Indices
 from sercat.models.errors import require_range
 from sercat.models.space.chords import box_surface_um2, chord_share_above
 from sercat.models.spectra import LetSpectrum
@@ -29,6 +30,12 @@ def _threshold_nodes() -> tuple[Floats, Floats]:
 
 
 _LOG_HAZARD, _THRESHOLD_SHARE = _threshold_nodes()
+
+
+def _log_thresholds(parameters: Floats) -> Floats:
+    """ln(LET) at those nodes, for each row of (sigma_sat, onset, width, shape)."""
+    _, onset, width, shape = parameters.T[:, :, None]
+    return np.asarray(np.log(np.maximum(onset + width * np.exp(np.minimum(_LOG_HAZARD / shape, 200)), 1e-300)))
 
 
 @dataclass(frozen=True)
@@ -61,13 +68,14 @@ class ThresholdResponse:
     rate_per_cm2_day: Floats
 
     def at(self, let_MeV_cm2_mg: Floats | float) -> Floats:
-        log_let = np.log(np.maximum(let_MeV_cm2_mg, 1e-300))
+        return self.at_log(np.log(np.maximum(let_MeV_cm2_mg, 1e-300)))
+
+    def at_log(self, log_let: Floats) -> Floats:
         return np.asarray(np.interp(log_let, self.log_let, self.rate_per_cm2_day, right=0.0))
 
     def weibull_mean(self, parameters: Floats) -> Floats:
         """The mean over the thresholds of each row of (sigma_sat, onset, width, shape)."""
-        _, onset, width, shape = parameters.T[:, :, None]
-        return self.at(onset + width * np.exp(np.minimum(_LOG_HAZARD / shape, 200))) @ _THRESHOLD_SHARE
+        return self.at_log(_log_thresholds(parameters)) @ _THRESHOLD_SHARE
 
 
 @lru_cache(maxsize=512)
@@ -119,17 +127,24 @@ def irpp_rate_per_day(curve: Weibull, spectrum: LetSpectrum, volume: Volume) -> 
     return curve.sigma_sat_cm2 * float(response.weibull_mean(curve.parameters[None])[0])
 
 
-def irpp_rate_range_per_day(region: Floats, spectrum: LetSpectrum, volume: Volume) -> tuple[float, float]:
-    """The least and the greatest rate over rows of (sigma_sat, onset, width, shape)."""
-    # Each row has its own box. A few boxes are enough to find the two rows that matter.
-    log_area = np.log(region[:, 0])
+def areas_spanning(sigma_sat_cm2: Floats) -> Iterator[tuple[float, Indices, Floats]]:
+    """A few areas to interpolate between, in the logarithm; with each, the rows that lie near it and their weights.
+
+    Each curve of a region has its own box. A few boxes are enough to find the rows that give the extremes.
+    """
+    log_area = np.log(sigma_sat_cm2)
     nodes = np.linspace(log_area.min(), log_area.max() + 1e-9, int(np.ptp(log_area) / _LOG_AREA_STEP) + 2)
-    log_rate = log_area.copy()
     for node in nodes:
         weight = 1 - np.abs(log_area - node) / (nodes[1] - nodes[0])
-        near = weight > 0
-        if near.any():
-            mean = _response(spectrum, volume, float(np.exp(node))).weibull_mean(region[near])
-            log_rate[near] += weight[near] * np.log(np.maximum(mean, 1e-300))
+        if (near := np.flatnonzero(weight > 0)).size:
+            yield float(np.exp(node)), near, weight[near]
+
+
+def irpp_rate_range_per_day(region: Floats, spectrum: LetSpectrum, volume: Volume) -> tuple[float, float]:
+    """The least and the greatest rate over rows of (sigma_sat, onset, width, shape)."""
+    log_rate, log_thresholds = np.log(region[:, 0]), _log_thresholds(region)
+    for area_cm2, near, weight in areas_spanning(region[:, 0]):
+        mean = _response(spectrum, volume, area_cm2).at_log(log_thresholds[near]) @ _THRESHOLD_SHARE
+        log_rate[near] += weight * np.log(np.maximum(mean, 1e-300))
     least, greatest = (Weibull(*region[row].tolist()) for row in (log_rate.argmin(), log_rate.argmax()))
     return irpp_rate_per_day(least, spectrum, volume), irpp_rate_per_day(greatest, spectrum, volume)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sercat.models.arrays import Floats
+from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.statistics.likelihood import Likelihood
 
 _FIRST_REACH = 4.0 ** np.arange(-6, 1)
@@ -22,21 +22,53 @@ _LONGEST_STEP = 2.0
 
 @dataclass(frozen=True)
 class Problem:
-    """`curve` maps points (m, p) to ln(sigma) at each run (m, n) and its derivatives (m, p, n)."""
+    """`curve` maps points (m, p) to ln(sigma) at each run (m, n) and its derivatives (m, p, n).
+
+    Where the last coordinate only scales the curve, `unscaled` may give ln(sigma) less that coordinate. Most points
+    of a region differ in nothing else, and are then far cheaper.
+    """
 
     curve: Callable[[Floats], tuple[Floats, Floats]]
     likelihood: Likelihood
     low: Floats
     high: Floats
+    unscaled: Callable[[Floats], Floats] | None = None
 
 
-def _local_model(problem: Problem, points: Floats, first_free: int) -> tuple[Floats, Floats, Floats]:
-    log_sigma, jacobian = problem.curve(points)
-    deviance = problem.likelihood.deviance(log_sigma)
-    score, weight = problem.likelihood.slopes(log_sigma, deviance)
-    jacobian = jacobian[:, first_free:]
-    gradient = np.einsum("mpn,mn->mp", jacobian, score)
-    return deviance.sum(axis=1), gradient, (jacobian * weight[:, None]) @ jacobian.transpose(0, 2, 1)
+# From the numbers of some starts and their present points, to the deviance, its gradient and its curvature.
+_LocalModel = Callable[[Indices, Floats], tuple[Floats, Floats, Floats]]
+
+
+def _local_model(problem: Problem, starts: Floats, first_free: int) -> _LocalModel:
+    def of_any(_: Indices, points: Floats) -> tuple[Floats, Floats, Floats]:
+        log_sigma, jacobian = problem.curve(points)
+        deviance = problem.likelihood.deviance(log_sigma)
+        score, weight = problem.likelihood.slopes(log_sigma, deviance)
+        jacobian = jacobian[:, first_free:]
+        gradient = np.einsum("mpn,mn->mp", jacobian, score)
+        return deviance.sum(axis=1), gradient, np.einsum("mpn,mqn->mpq", jacobian * weight[:, None], jacobian)
+
+    if problem.unscaled is None or first_free != starts.shape[1] - 1:
+        return of_any
+    by_run = problem.unscaled(starts).T
+
+    def of_scale(rows: Indices, points: Floats) -> tuple[Floats, Floats, Floats]:
+        log_sigma = (by_run.take(rows, axis=1) + points[:, -1]).T
+        deviance = problem.likelihood.deviance(log_sigma)
+        score, weight = problem.likelihood.slopes(log_sigma, deviance)
+        return deviance.sum(axis=1), score.sum(axis=1)[:, None], weight.sum(axis=1)[:, None, None]
+
+    return of_scale
+
+
+def _damped_step(curvature: Floats, slope: Floats, movable: Mask, damping: Floats) -> Floats:
+    if slope.shape[1] == 1:
+        curvature = curvature[:, 0]
+        return np.asarray(slope * movable / (curvature + damping[:, None] * (1 + 1e-4 * curvature)))
+    matrix = curvature * (movable[:, :, None] & movable[:, None, :])
+    diagonal = np.einsum("mpp->mp", matrix)  # a view
+    diagonal += (damping * (1 + 1e-4 * diagonal.sum(axis=1)))[:, None]
+    return np.asarray(np.linalg.solve(matrix, (slope * movable)[:, :, None])[:, :, 0])
 
 
 def minimise(
@@ -46,39 +78,38 @@ def minimise(
 
     The problem's bounds may have one row a start. Returns the points and their deviances.
     """
-    points = np.clip(starts, problem.low, problem.high)
-    low, high = (np.broadcast_to(b, points.shape)[:, first_free:] for b in (problem.low, problem.high))
-    deviance, gradient, curvature = _local_model(problem, points, first_free)
-    identity = np.eye(gradient.shape[1])
+    points, active = np.clip(starts, problem.low, problem.high), np.arange(len(starts))
+    lows, highs = (np.broadcast_to(b, points.shape)[:, first_free:] for b in (problem.low, problem.high))
+    local_model = _local_model(problem, points, first_free)
+    deviance, gradient, curvature = local_model(active, points)
     damping = np.full(len(points), 1e-3)
-    active = np.arange(len(points) if identity.size else 0)
-    for _ in range(steps):
+    for _ in range(steps if gradient.shape[1] else 0):
         if not active.size:
             break
-        trial, slope = points[active], gradient[active]
+        trial, slope, low, high = (array.take(active, axis=0) for array in (points, gradient, lows, highs))
         free = trial[:, first_free:]
-        movable = ~(((free <= low[active]) & (slope < 0)) | ((free >= high[active]) & (slope > 0)))
-        matrix = curvature[active] * (movable[:, :, None] & movable[:, None, :])
-        size = 1 + 1e-4 * np.trace(matrix, axis1=1, axis2=2)
-        matrix += identity * (damping[active] * size)[:, None, None]
-        step = np.linalg.solve(matrix, (slope * movable)[:, :, None])[:, :, 0]
+        movable = ~(((free <= low) & (slope < 0)) | ((free >= high) & (slope > 0)))
+        step = _damped_step(curvature[active], slope, movable, damping[active])
         promised = (step * slope).sum(axis=1)
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
-        trial[:, first_free:] = np.clip(free + step, low[active], high[active])
-        new_deviance, new_gradient, new_curvature = _local_model(problem, trial, first_free)
+        trial[:, first_free:] = np.minimum(np.maximum(free + step, low), high)
+        new_deviance, new_gradient, new_curvature = local_model(active, trial)
         gain = deviance[active] - new_deviance
-        better = gain > 0
+        better = np.flatnonzero(gain > 0)
         moved = active[better]
-        points[moved], deviance[moved] = trial[better], new_deviance[better]
+        points[moved], deviance[moved] = trial.take(better, axis=0), new_deviance[better]
         gradient[moved], curvature[moved] = new_gradient[better], new_curvature[better]
-        change = np.where(gain > 0.5 * promised, 0.2, np.where(better, 2.0, 10.0))
+        change = np.where(gain > 0.5 * promised, 0.2, np.where(gain > 0, 2.0, 10.0))
         damping[active] = np.maximum(damping[active] * change, 1e-10)
         active = active[promised > tolerance]
     return points, deviance
 
 
 def _profile(problem: Problem, starts: Floats, axis: int, slack: float) -> tuple[Floats, Floats]:
-    """The best point for each start, holding the coordinates up to `axis`."""
+    """The best point for each start, holding the coordinates up to `axis`. A row's starts agree before that one."""
+    if problem.unscaled is not None and axis == starts.shape[-1] - 1:
+        log_sigma = problem.unscaled(starts[:, 0]).T[:, None] + np.ascontiguousarray(starts[:, :, -1].T)
+        return starts, problem.likelihood.deviance(log_sigma.T).sum(axis=-1)
     flat = starts.reshape(-1, starts.shape[-1])
     points, deviance = minimise(problem, flat, axis + 1, steps=_PROFILE_STEPS, tolerance=slack)
     return points.reshape(starts.shape), deviance.reshape(starts.shape[:-1])

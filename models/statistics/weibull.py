@@ -57,8 +57,10 @@ def outermost_curves(region: Floats, first: float, last: float) -> Floats:
     """
     x = np.geomspace(first / 300, last * 30, 64)
     ratio = x[:, None] / x[::2]
-    weights = [np.eye(x.size), *(ratio / (1 + ratio**slope) for slope in (1.0, 1.5, 2.0, 3.0, 4.0))]
-    log_sums, log_area = np.log(np.hstack(weights).T @ weibull_sigma_cm2(x, region).T + 1e-300), np.log(region[:, 0])
-    probes = chain([region.T], (log_sums + power * log_area for power in (0, 0.25, 0.5, 1, 2)))
+    sigma_cm2 = weibull_sigma_cm2(x[:, None, None], region)[:, :, 0]
+    folded = ((ratio / (1 + ratio**slope)).T @ sigma_cm2 for slope in (1.0, 1.5, 2.0, 3.0, 4.0))
+    areas = [region[:, 0] ** power for power in (0, 0.25, 0.5, 1, 2)]
+    sums = chain(np.split(sigma_cm2, 2), folded)  # in parts that the processor's cache holds
+    probes = chain([region.T], (some * area for some in (part + 1e-200 for part in sums) for area in areas))
     extremes = [rows for probe in probes for rows in (probe.argmin(axis=1), probe.argmax(axis=1))]
     return np.asarray(region[np.unique(np.concatenate(extremes))])

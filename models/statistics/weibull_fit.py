@@ -1,11 +1,13 @@
 """Maximum-likelihood fit of the four-parameter Weibull curve, with no starting values."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sercat.models.arrays import Floats
+from sercat.models.arrays import Floats, Mask
 from sercat.models.errors import InputError, require_range
 from sercat.models.statistics.likelihood import CountLikelihood, Likelihood, LogNormalLikelihood, Scatter
 from sercat.models.statistics.profile import Problem, minimise, region_edge
@@ -18,6 +20,7 @@ SHAPE_RANGE = (0.2, 30.0)
 # value at the highest tested point, where it is a power law to half a percent.
 MAX_SATURATION_RATIO = 100.0
 
+_LOG_SATURATION_RATIO = np.log(MAX_SATURATION_RATIO)
 _SLICES = (17, 15, 7, 2)
 _ONSET_STARTS = 12
 _SHAPE_STARTS = (0.6, 1.5, 5.0)
@@ -40,6 +43,18 @@ class WeibullFit:
     shape_at_limit: bool
 
 
+class _Rise(NamedTuple):
+    """By run and curve: numpy is quickest along the longer side. The last row is for the highest point."""
+
+    shape: Floats
+    above: Mask  # the onset
+    distance: Floats
+    log_distance: Floats
+    hazard: Floats
+    risen: Floats
+    log_share_of_last: Floats  # without the last row
+
+
 @dataclass(frozen=True)
 class _Coordinates:
     """Coordinates in which the likelihood's valleys are nearly straight and its limits form a box.
@@ -53,35 +68,46 @@ class _Coordinates:
     last: float
 
     def _unpack(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        gap, log_shape, rise = points.T[:3, :, None]
+        gap, log_shape, rise = points.T[:3]
         shape = np.exp(log_shape)
-        return self.first * (1 - gap**2), shape, (1 + shape) * rise - np.log(MAX_SATURATION_RATIO)
+        return self.first * (1 - gap**2), shape, (1 + shape) * rise - _LOG_SATURATION_RATIO
 
     def gap(self, onset: ArrayLike) -> Floats:
         return np.asarray(np.sqrt(1 - np.asarray(onset, float) / self.first))
 
-    def curve(self, points: Floats) -> tuple[Floats, Floats]:
+    @cached_property
+    def _x_and_last(self) -> Floats:
+        return np.append(self.x, self.last)[:, None]
+
+    def _rise(self, points: Floats) -> _Rise:
         onset, shape, last_log_hazard = self._unpack(points)
-        distance = np.append(self.x, self.last) - onset
+        distance = self._x_and_last - onset
         above = distance > 1e-12 * self.first
         distance = np.where(above, distance, 1.0)
-        log_distance = np.log(distance / distance[:, -1:])
-        hazard = np.exp(np.clip(last_log_hazard + shape * log_distance, -500, 6))
+        log_distance = np.log(distance / distance[-1])
+        hazard = np.exp(np.minimum(np.maximum(last_log_hazard + shape * log_distance, -500), 6))
         risen = -np.expm1(-hazard)
         log_risen = np.where(above, np.log(risen), -600.0)
-        slope = above * hazard * (1 - risen) / risen
-        jacobian = np.empty((len(points), 4, distance.shape[1]))
-        jacobian[:, 0] = slope * (1 / distance - 1 / distance[:, -1:]) * (2 * self.first * shape * points[:, :1])
-        jacobian[:, 1] = slope * shape * (points[:, 2:3] + log_distance)
-        jacobian[:, 2] = slope * (1 + shape)
-        jacobian[:, :3, :-1] -= jacobian[:, :3, -1:]
-        jacobian[:, 3] = 1.0
-        return points[:, 3:] + log_risen[:, :-1] - log_risen[:, -1:], jacobian[:, :, :-1]
+        return _Rise(shape, above, distance, log_distance, hazard, risen, log_risen[:-1] - log_risen[-1])
+
+    def unscaled(self, points: Floats) -> Floats:
+        return self._rise(points).log_share_of_last.T
+
+    def curve(self, points: Floats) -> tuple[Floats, Floats]:
+        rise, (gap, _, rise_at_last, level) = self._rise(points), points.T
+        slope = rise.above * rise.hazard * (1 - rise.risen) / rise.risen
+        jacobian = np.empty((4, *slope.shape))
+        jacobian[0] = slope * (1 / rise.distance - 1 / rise.distance[-1]) * (2 * self.first * rise.shape * gap)
+        jacobian[1] = slope * rise.shape * (rise_at_last + rise.log_distance)
+        jacobian[2] = slope * (1 + rise.shape)
+        jacobian[:3, :-1] -= jacobian[:3, -1:]
+        jacobian[3] = 1.0
+        return (level + rise.log_share_of_last).T, jacobian[:, :-1].transpose(2, 0, 1)
 
     def parameters(self, points: Floats) -> Floats:
         onset, shape, last_log_hazard = self._unpack(points)
-        sigma_sat = np.exp(points[:, 3:]) / -np.expm1(-np.exp(np.minimum(last_log_hazard, 6)))
-        return np.hstack([sigma_sat, onset, (self.last - onset) * np.exp(-last_log_hazard / shape), shape])
+        sigma_sat = np.exp(points[:, 3]) / -np.expm1(-np.exp(np.minimum(last_log_hazard, 6)))
+        return np.column_stack([sigma_sat, onset, (self.last - onset) * np.exp(-last_log_hazard / shape), shape])
 
 
 def _search(problem: Problem, space: _Coordinates, sigma: Floats) -> tuple[Floats, Floats]:
@@ -94,7 +120,7 @@ def _search(problem: Problem, space: _Coordinates, sigma: Floats) -> tuple[Float
     onset = space.first * (1 - gap**2)
     knee = space.x[sigma >= 0.6 * sigma.max()].min()
     log_hazard = shape * np.log((space.last - onset) / (knee - onset))
-    rise = (log_hazard + np.log(MAX_SATURATION_RATIO)) / (1 + shape)
+    rise = (log_hazard + _LOG_SATURATION_RATIO) / (1 + shape)
     starts = np.column_stack([gap, np.log(shape), rise, np.full(gap.size, np.log(sigma.max()))])
     points, deviance = minimise(problem, starts, 1, steps=40, tolerance=1e-4)
     best = deviance.reshape(gaps.size, -1).argmin(axis=1) + np.arange(gaps.size) * len(_SHAPE_STARTS)
@@ -135,6 +161,7 @@ def _optimum(
         likelihood,
         low=np.array([_LEAST_GAP, np.log(SHAPE_RANGE[0]), 0.0, level - 20]),
         high=np.array([space.gap(-space.last * negative_onset), np.log(SHAPE_RANGE[1]), _MAX_RISE, level + 12]),
+        unscaled=space.unscaled,
     )
     return problem, space, *_search(problem, space, sigma)
 

@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
-from sercat.models.space.irpp import Volume
+from sercat.models.space.irpp import Volume, areas_spanning
 from sercat.models.space.simple_rates import charge_fC
 from sercat.models.statistics.weibull import Weibull
 from sercat.models.units import UM2_PER_CM2
@@ -30,7 +30,6 @@ _POWER = 0.1
 # Between boxes, so low a power lets one box's zero drag down the tail. This one best restores boxes that are left out.
 _BOX_POWER = 0.25
 # The weight of each threshold, on a straight line in the logarithm, at the centre of each step of `_FINE_LETS`.
-_LOG_AREA_STEP = 0.25
 _TO_FINE_CENTRES = np.column_stack(
     [
         np.interp(np.log(_FINE_LETS[1:] * _FINE_LETS[:-1]) / 2, np.log(THRESHOLD_LETS), one_threshold)
@@ -120,14 +119,10 @@ def nucleon_sigma_cm2(curve: Weibull, volume: Volume) -> Floats:
 
 def nucleon_sigma_range_cm2(region: Floats, volume: Volume) -> tuple[Floats, Floats]:
     """The least and the greatest at each energy, over rows of (sigma_sat, onset, width, shape)."""
-    # Each row has its own box. A few boxes are enough to find the rows that matter.
-    sensitive_cm2, log_area = _sensitive_cm2(region), np.log(region[:, 0])
-    rough_cm2 = np.zeros((len(region), ENERGIES_MEV.size))
-    nodes = np.linspace(log_area.min(), log_area.max() + 1e-9, int(np.ptp(log_area) / _LOG_AREA_STEP) + 2)
-    for node in nodes:
-        weight = np.maximum(1 - np.abs(log_area - node) / (nodes[1] - nodes[0]), 0.0)
-        response = SquareBox.of(volume, float(np.exp(node))).tabulated_response()
-        rough_cm2 += weight[:, None] * (sensitive_cm2 @ _at_fine_centres(response))
+    sensitive_cm2, rough_cm2 = _sensitive_cm2(region), np.zeros((len(region), ENERGIES_MEV.size))
+    for area_cm2, near, weight in areas_spanning(region[:, 0]):
+        response = SquareBox.of(volume, area_cm2).tabulated_response()
+        rough_cm2[near] += weight[:, None] * (sensitive_cm2[near] @ _at_fine_centres(response))
     outermost = np.unique([rough_cm2.argmin(axis=0), rough_cm2.argmax(axis=0)])
     sigma_cm2 = np.array([nucleon_sigma_cm2(Weibull(*row), volume) for row in region[outermost].tolist()])
     return sigma_cm2.min(axis=0), sigma_cm2.max(axis=0)
