@@ -7,15 +7,15 @@ from pathlib import Path
 
 from sercat._version import __version__
 from sercat.catalog.common.files import write_whole
-from sercat.catalog.common.hashing import digest, sha256_of
+from sercat.catalog.common.hashing import code_fingerprint, digest, sha256_of
 
 
 @cache
 def _product() -> str:
     """All that takes part in a report, as it is installed."""
-    folders = (Path(str(files(f"sercat.{name}"))) for name in ("catalog", "models", "reports", "sql"))
+    folders = (Path(str(files(f"sercat.{name}"))) for name in ("reports", "sql"))
     sources = (path for folder in folders for path in sorted(folder.rglob("*.*")) if "__pycache__" not in path.parts)
-    return sha256_of(b"".join(path.read_bytes() for path in sources))
+    return code_fingerprint() + sha256_of(b"".join(path.read_bytes() for path in sources))
 
 
 class Ledger:

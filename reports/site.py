@@ -12,7 +12,6 @@ from sercat.catalog.qualification.assessment import assess_device
 from sercat.catalog.qualification.requirement import Requirement
 from sercat.catalog.review.contents import stored_rows
 from sercat.catalog.review.inventory import take_inventory
-from sercat.catalog.store.connection import many_reads
 from sercat.catalog.store.database import Database
 from sercat.catalog.store.states import catalog_state, device_states
 from sercat.catalog.studies.outcome import study_outcome
@@ -108,9 +107,9 @@ def _write_reports(database: Database, index: Index, folder: Path, home: str, st
 
 
 def _write_linked(database: Database, index: Index, folder: Path, home: str, states: _States) -> list[str]:
-    warnings = _write_reports(database, index, folder, home, states)
-    index.pages |= set(_records(index))
-    for file, (kind, name) in _records(index).items():
+    warnings, record_pages = _write_reports(database, index, folder, home, states), _records(index)
+    index.pages |= set(record_pages)
+    for file, (kind, name) in record_pages.items():
         write_whole(folder / file, document.html_of(_linked_page(database, index, kind, name), home).encode())
     return list(dict.fromkeys(warnings))
 
@@ -123,7 +122,7 @@ def write_site(database: Database, output: Path, links: Mapping[str, str] | None
         states = _States(catalog_state(database), {d: state + scores for d, state in device_states(database).items()})
     folder, is_html, warnings = output.with_name(f"{output.stem}-pages"), output.suffix.lower() != ".pdf", []
     if is_html:
-        with progress.shown("linked reports", database.notify), many_reads(), database.remembering():
+        with progress.shown("linked reports", database.notify), database.remembering():
             warnings = _write_linked(database, index, folder, f"../{output.name}", states)
     page = front_page(index, database.path.name, f"{folder.name}/", MOST_LISTED if is_html else MOST_ROWS, links or {})
     written = document.write(database, page, output)

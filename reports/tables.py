@@ -80,7 +80,7 @@ def grid(rows: Iterable[Mapping[str, Any]], total: int | None = None, most: int 
 
 
 def rows_grid(rows: Iterable[Mapping[str, object]], total: int) -> Grid:
-    """Of a dataset, with six digits, and without the long cells that only programs read."""
+    """Of a dataset, with six digits, and with the long cells, which only programs read, cut short."""
     return grid(({name: shortened(number(value, 6), 120) for name, value in row.items()} for row in rows), total)
 
 

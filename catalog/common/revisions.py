@@ -4,6 +4,7 @@ Every command needs them to tell what is stale, and importing the methods takes 
 """
 
 import ast
+import re
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -19,13 +20,9 @@ class Revision(NamedTuple):
 
 
 def _reasons(source: str) -> tuple[str, ...]:
-    if "revisions =" not in source:
-        return ()
-    statements = (line for part in ast.parse(source).body if isinstance(part, ast.ClassDef) for line in part.body)
-    for statement in statements:
-        if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == "revisions":
-            return tuple(ast.literal_eval(statement.value))
-    return ()
+    """Only that one statement is parsed. It ends before the next line that is indented no deeper, but for a bracket."""
+    statement = re.search(r"^    revisions = (.*\n(?:(?:     |    \)).*\n)*)", source, re.MULTILINE)
+    return tuple(ast.literal_eval(statement[1])) if statement else ()
 
 
 @cache

@@ -53,9 +53,9 @@ class ShownDataset:
 def listing(database: Database, kind: str | None) -> Listing:
     if kind is not None:
         kind_named(kind)
-    with database.reading():
-        stored = [view for view in all_dataset_views(database) if kind in (None, view.kind)]
-        runs = [] if kind else run_views(database, run_ids(database))
+    ids = [] if kind else run_ids(database)  # first, so that the outputs of these runs are all listed
+    stored = [view for view in all_dataset_views(database) if kind in (None, view.kind)]
+    runs = run_views(database, ids) if ids else []
     names = {view.name for view in stored}
     unloaded = [seed for seed in seeds.datasets().values() if seed.name not in names and kind in (None, seed.kind)]
     return Listing(stored, runs, unloaded, [] if kind else list(seeds.studies()))

@@ -131,7 +131,9 @@ class Database:
             with self.reading() as connection:
                 self._remembered[key] = read(connection)
         found: T = self._remembered.pop(key)
-        self._remembered = dict(list(self._remembered.items())[-_MOST_REMEMBERED:]) | {key: found}
+        if len(self._remembered) >= _MOST_REMEMBERED:
+            del self._remembered[next(iter(self._remembered))]  # the one that was wanted longest ago
+        self._remembered[key] = found
         return found
 
     def query(self, query: str, *parameters: object) -> list[Row]:

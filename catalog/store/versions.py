@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dataset import Dataset, Version
+from sercat.catalog.kinds.table import Table
+from sercat.catalog.store.connection import Connection
 from sercat.catalog.store.database import AMONG, Database, among
 from sercat.catalog.store.records import Import, Retraction
 from sercat.catalog.store.transfer import fetch, load_rows
@@ -67,20 +69,22 @@ def dataset_views(database: Database, uids: Sequence[str]) -> list[DatasetView]:
 
 
 def all_dataset_views(database: Database) -> list[DatasetView]:
-    return database.records(DatasetView, "FROM datasets ORDER BY name, version")
+    return database.records(DatasetView, "FROM datasets ORDER BY name, version") if database.exists else []
 
 
 def load_dataset(database: Database, record: Version) -> Dataset:
     """The rows, checked against their hash, so that no result ever rests on altered ones."""
-    table = database.read(
-        record.sha256, lambda connection: load_rows(connection, kind_named(record.kind), record.sha256)
-    )
-    if table.sha256(record.kind) != record.sha256:
-        raise CatalogError(
-            f"the stored rows of {record.ref} no longer match their hash. `sercat verify` lists all that is affected;"
-            " restore the catalog from a copy"
-        )
-    return Dataset(record, table)
+
+    def checked_rows(connection: Connection) -> Table:
+        table = load_rows(connection, kind_named(record.kind), record.sha256)
+        if table.sha256(record.kind) != record.sha256:
+            raise CatalogError(
+                f"the stored rows of {record.ref} no longer match their hash. `sercat verify` lists all that is"
+                " affected; restore the catalog from a copy"
+            )
+        return table
+
+    return Dataset(record, database.read(record.sha256, checked_rows))
 
 
 def imports_of(database: Database, uids: Sequence[str]) -> list[Import]:

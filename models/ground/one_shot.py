@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
@@ -62,6 +61,8 @@ def fitted_charge_fC(qcrit_fC: Floats, sigma_cm2: Floats, measured_cm2: float) -
     index = int(np.argmax(sigma_cm2 <= measured_cm2 * (1 + _ROUNDING)))
     if index == 0 or sigma_cm2[index] >= measured_cm2:
         return float(qcrit_fC[index])
+    from scipy.optimize import brentq  # here, since it is slow to load and few commands need it
+
     return brentq(lambda q: at_charge(qcrit_fC, sigma_cm2, q) - measured_cm2, *qcrit_fC[index - 1 : index + 1])
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from sercat.models.arrays import Floats
 from sercat.models.constants import read_table
 from sercat.models.space.irpp import Volume, areas_spanning
 from sercat.models.space.simple_rates import charge_fC
 from sercat.models.statistics.weibull import Weibull
+from sercat.models.transport._monotone import MonotoneCubic
 from sercat.models.units import UM2_PER_CM2
 
 DEPTHS_UM = np.array([0.01, 0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 100])
@@ -64,11 +64,16 @@ def _log_openness(aspect: Floats | float) -> Floats:
     return np.asarray(-np.log1p(1 / np.sqrt(aspect)))
 
 
+@cache
+def _by_depth() -> MonotoneCubic:
+    return MonotoneCubic(np.log(DEPTHS_UM), _table())
+
+
 @lru_cache(maxsize=64)
-def _by_openness(depth_um: float) -> PchipInterpolator:
+def _by_openness(depth_um: float) -> MonotoneCubic:
     """Cubic, since straight lines between the boxes would always lie low."""
     log_depth = np.log(np.clip(depth_um, DEPTHS_UM[0], DEPTHS_UM[-1]))
-    return PchipInterpolator(_log_openness(ASPECTS), PchipInterpolator(np.log(DEPTHS_UM), _table())(log_depth))
+    return MonotoneCubic(_log_openness(ASPECTS), _by_depth().at(log_depth))
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,9 @@ class SquareBox:
     def tabulated_response(self) -> Floats:
         """As `simulate_box` gives it at `ENERGIES_MEV`."""
         aspect = np.clip(self.side_um / self.depth_um, ASPECTS[0], ASPECTS[-1])
-        return np.asarray(np.maximum(_by_openness(self.depth_um)(_log_openness(aspect)), 0) ** (1 / _BOX_POWER))
+        return np.asarray(
+            np.maximum(_by_openness(self.depth_um).at(float(_log_openness(aspect))), 0) ** (1 / _BOX_POWER)
+        )
 
 
 def _at_fine_centres(response: Floats) -> Floats:

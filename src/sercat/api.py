@@ -10,8 +10,9 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from sercat import _answers as answers
 from sercat._answers import Answer
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from sercat.catalog.store.database import Database
 
 Location = str | os.PathLike[str]
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def _to_standard_error(message: str) -> None:
@@ -49,6 +52,19 @@ def _require_report_of(kind: str, name: str | None, is_judged: bool) -> None:
 def _require_something_to_judge(strict: bool, is_stated: bool) -> None:
     if strict and not is_stated:
         raise InputError("--strict needs a requirement: give --limit or --immune-to-let")
+
+
+def _reads_often(verb: Callable[P, T]) -> Callable[P, T]:
+    """Its reads share one opening of the file, which takes longer than most of them."""
+
+    @wraps(verb)
+    def within_many_reads(*arguments: P.args, **options: P.kwargs) -> T:
+        from sercat.catalog.store.connection import many_reads
+
+        with many_reads():
+            return verb(*arguments, **options)
+
+    return within_many_reads
 
 
 class Catalog:
@@ -94,6 +110,7 @@ class Catalog:
         warnings = [*assessment.warnings, *store_verdicts(self._database(), records)]
         return answers.of_assessment(assessment, records, strict) | {"warnings": warnings}
 
+    @_reads_often
     def import_(
         self,
         kind: str,
@@ -117,12 +134,14 @@ class Catalog:
         imported = import_files(self._database(), kind, paths, name, options, dry_run=dry_run, new_version=new_version)
         return answers.of_import(imported, dry_run)
 
+    @_reads_often
     def list(self, kind: str | None = None) -> Answer:
         """The dataset versions and runs, and the bundled seeds and studies."""
         from sercat.catalog.review import contents
 
         return answers.of_listing(contents.listing(self._database(), kind))
 
+    @_reads_often
     def show(self, ref: str, rows: int | None = None) -> Answer:
         """A dataset version with its first `rows` rows (all by default), or a run with its estimates."""
         from sercat.catalog.review import contents
@@ -130,6 +149,7 @@ class Catalog:
         shown = contents.show(self._database(), ref, rows)
         return answers.of_shown_run(shown) if isinstance(shown, contents.ShownRun) else answers.of_shown_dataset(shown)
 
+    @_reads_often
     def export(self, ref: str, output: Location | None = None, *, original: bool = False) -> bytes:
         """A version as CSV, as XLSX if `output` ends so, or as the file that was imported."""
         from sercat.catalog.intake.exporting import exported
@@ -139,6 +159,7 @@ class Catalog:
             self._write(output, data)
         return data
 
+    @_reads_often
     def run(self, method: str, *, name: str | None = None, **options: Any) -> Answer:
         """Run a method, or return the stored run. Options are those of its command, with `_` for `-`.
 
@@ -160,6 +181,7 @@ class Catalog:
         judged = self._conclude(assess_run(self._database(), finished.run), strict=False)
         return answer | judged | {"warnings": answer["warnings"] + judged["warnings"]}
 
+    @_reads_often
     def study(
         self,
         name_or_file: Location,
@@ -209,6 +231,7 @@ class Catalog:
         with self._database().connect_for_user() as connection:
             yield connection
 
+    @_reads_often
     def audit(self, run_or_estimate: str) -> Answer:
         """The tree of runs and dataset versions behind a run, an estimate or a verdict."""
         from sercat.catalog.review import audit
@@ -218,6 +241,7 @@ class Catalog:
             answers.of_verdict_audit(audited) if isinstance(audited, audit.VerdictAudit) else answers.of_record(audited)
         )
 
+    @_reads_often
     def verify(self, run: str | None = None) -> Answer:
         """Recompute a run or a verdict and all behind it, or everything. The key `ok` says whether all came out
         again."""
@@ -225,24 +249,28 @@ class Catalog:
 
         return answers.of_record(verify_with_verdicts(self._database(), run))
 
+    @_reads_often
     def diff(self, old: str, new: str) -> Answer:
         """What differs between two dataset versions, or two runs."""
         from sercat.catalog.review import diff
 
         return answers.of_record(diff.diff(self._database(), old, new))
 
+    @_reads_often
     def impact(self, ref: str, *, row: int | None = None) -> Answer:
         """All that rests on a version, or on a verdict. `row` narrows the verdicts to those that used that row."""
         from sercat.catalog.review import impact
 
         return answers.of_record(impact.impact(self._database(), ref, row))
 
+    @_reads_often
     def retract(self, ref: str, why: str) -> Answer:
         """Mark a version as not to be relied on. Nothing is deleted."""
         from sercat.catalog.review import impact
 
         return answers.of_record(impact.retract(self._database(), ref, why))
 
+    @_reads_often
     def stale(self, run_or_verdict: str | None = None, *, include_replaced: bool = False) -> Answer:
         """The runs on superseded or retracted data, or of a method corrected since, that `rerun` has not replaced.
 
@@ -253,6 +281,7 @@ class Catalog:
         found = stale.stale(self._database(), run_or_verdict, include_replaced)
         return answers.of_record(found, without=() if found.verdicts else ("verdicts",))
 
+    @_reads_often
     def rerun(self) -> Answer:
         """Bring the stale runs up to date, and judge again what rested on them: see the key `verdicts`, if any did."""
         from sercat.catalog.qualification.stored import rejudge
@@ -262,6 +291,7 @@ class Catalog:
         rejudged = [answers.of_record(verdict) for verdict in rejudge(self._database())]
         return answer | ({"verdicts": rejudged} if rejudged else {})
 
+    @_reads_often
     def bundle_export(self, runs: str | Sequence[str], output: Location) -> Answer:
         """Write runs or verdicts with all their ancestors as an RO-Crate zip."""
         from sercat.catalog.bundles import packing
@@ -270,12 +300,14 @@ class Catalog:
         self._write(output, packed.archive)
         return {"bundle": os.fspath(output), "runs": packed.runs, "datasets": packed.datasets}
 
+    @_reads_often
     def bundle_import(self, file: Location) -> Answer:
         """Check a bundle's hashes, and merge it into this catalog."""
         from sercat.catalog.bundles import merging
 
         return answers.of_record(merging.merge(self._database(), Path(file)))
 
+    @_reads_often
     def report(
         self,
         kind: str,
@@ -347,6 +379,7 @@ class Catalog:
         judging = {"limit": limit, "bits": bits, "environment": environment, "strict": strict}
         return self._qualify(counts, spectrum, output, **judging, **options)[1]
 
+    @_reads_often
     def _qualify(
         self,
         counts: Location | Sequence[Location],
@@ -357,7 +390,6 @@ class Catalog:
         """With the records behind the answer, which the workbench shows."""
         from sercat.catalog.qualification.qualify import qualify
         from sercat.catalog.qualification.requirement import Requirement
-        from sercat.catalog.store.connection import many_reads
         from sercat.catalog.store.overview import scorecard_if_observed
         from sercat.reports import document
         from sercat.reports.pages.device import Heading, qualification_page
@@ -369,9 +401,8 @@ class Catalog:
         _require_something_to_judge(strict, requirement.is_stated)
         if output is not None:
             self._check_report(output)
-        with many_reads():
-            qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
-            answer = self._conclude(qualified.assessment, strict)
+        qualified = qualify(database, _many(counts), _many(spectrum), requirement, options)
+        answer = self._conclude(qualified.assessment, strict)
         written = None
         if output:
             page = qualification_page(qualified, scorecard_if_observed(database), heading)
@@ -386,6 +417,7 @@ class Catalog:
             "warnings": [*qualified.warnings, *answer["warnings"], *(written.warnings if written else ())],
         }
 
+    @_reads_often
     def demo(self, out: Location = "demo") -> Answer:
         """Load the seeds, run the bundled studies, and write their reports into the folder `out`."""
         from sercat._demo import demo

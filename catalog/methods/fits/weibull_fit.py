@@ -11,7 +11,6 @@ from sercat.catalog.methods.fits._fitting import CurveFit
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.statistics import weibull_fit as model
-from sercat.models.statistics.open_onset import curves_over_all_onsets
 
 _SATURATED_SHARE = 0.9
 _FEWER_POINTS = "Methods that need fewer: bendel-fit, upper-bound, fold --counts, one-shot, step and flux-rate"
@@ -72,6 +71,8 @@ def _with_open_onset(
     fit: model.WeibullFit, runs: BeamRuns, warnings: list[Finding]
 ) -> tuple[model.WeibullFit, list[Finding]]:
     """Counts that were computed for logic say only that the onset lies between two of their LETs."""
+    from sercat.models.statistics.open_onset import curves_over_all_onsets  # here, since it loads scipy.optimize
+
     seen = runs.sigma_cm2 > 0
     lowest = float(runs.x[runs.x < (first := runs.x[seen].min())].max(initial=0.0))
     region = np.vstack([fit.region, curves_over_all_onsets(runs.x[seen], runs.sigma_cm2[seen], lowest)])

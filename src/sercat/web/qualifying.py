@@ -32,11 +32,10 @@ class Offered:
 
     @classmethod
     def by(cls, catalog: Catalog, sheets: Path) -> "Offered":
-        listing = catalog.list()
-
         def named(kind: str) -> dict[str, str]:
-            own = [d for d in listing["datasets"] if d["kind"] == kind and d["newest"] and not d["retracted"]]
-            return {d["name"]: d["name"] for d in (*own, *(seed for seed in listing["seeds"] if seed["kind"] == kind))}
+            listing = catalog.list(kind)
+            own = [dataset for dataset in listing["datasets"] if dataset["newest"] and not dataset["retracted"]]
+            return {dataset["name"]: dataset["name"] for dataset in (*own, *listing["seeds"])}
 
         sources = {
             "Dropped sheets": {SHEET + path.name: path.name for path in sorted(sheets.iterdir())},
