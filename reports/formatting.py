@@ -65,7 +65,7 @@ def shown(estimate: Figure) -> tuple[Interval, str]:
         return interval.scaled(1 / unit.per_day), unit.name
     if estimate.quantity == "availability":  # three digits would show it as 1
         lost = (end if end is None else 1 - end for end in (interval.value, interval.upper, interval.lower))
-        return Interval(*lost), "below 1"
+        return Interval(*lost), "short of 1"
     if estimate.quantity not in (*RATE_QUANTITIES, *FLIP_QUANTITIES, "source_rate", "rate_spread"):
         return interval, "" if estimate.unit == "1" else estimate.unit
     unit = unit_of_rate(estimate)

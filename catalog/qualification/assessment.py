@@ -47,6 +47,8 @@ class Assessment:
         """A sentence on whether they were judged, if any rate is in orbit."""
         in_orbit = [v for v in self.verdicts if v.solar_events_judged is not None]
         lacking = list(dict.fromkeys(v.effect for v in in_orbit if not v.solar_events_judged))
+        if in_orbit and not lacking and any(part.facts.highest_by_phase for v in in_orbit for part in v.parts):
+            return "Solar events were judged only as a part of the mean over all phases."
         if not lacking:
             return "Solar events were judged." if in_orbit else None
         some = f" for every {listed(lacking)} rate" if any(v.solar_events_judged for v in in_orbit) else ""

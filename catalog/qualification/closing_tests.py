@@ -9,12 +9,13 @@ from sercat.catalog.qualification.verdict import Gap
 from sercat.catalog.runs.reach import ENOUGH
 
 _ZERO_EVENTS_LIMIT = 3.69  # the upper end of the 95% Poisson interval on no events
+_THERMAL_TEST = "a thermal flux, if there is none yet (--thermal-flux-per-cm2-h or --model sato), and thermal neutrons"
 # The customary energy in MeV and fluence in 1/cm2, and what else the test needs.
 _USUAL = {
     "proton": ("proton", 200.0, 1e11, "protons at 200 MeV"),
     LOW_ENERGY_PROTON: ("proton", 1.0, 1e10, "protons at three or more energies from 0.5 to 3 MeV at the die"),
     "neutron": ("neutron", 200.0, 1e10, "an atmospheric-like neutron beam, or neutrons at 200 MeV"),
-    "thermal-neutron": ("neutron", 2.5e-8, 1e10, "--thermal-flux-per-cm2-h or --model sato, and thermal neutrons"),
+    "thermal-neutron": ("neutron", 2.5e-8, 1e10, _THERMAL_TEST),
     "alpha": ("alpha", 5.4, 1e7, "--alpha-flux-per-cm2-h, and alphas of about 5.4 MeV"),
 }
 

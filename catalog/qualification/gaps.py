@@ -68,7 +68,7 @@ class _Search:
                 continue
             gap = closing_test(MECHANISM_NAMES[mechanism], mechanism, self.verdict.effect)
             if mechanism in ("heavy-ion", "proton", "neutron"):
-                gap = replace(gap, remedy=f"their spectrum in this environment, and {gap.remedy}")
+                gap = replace(gap, remedy=f"their spectrum, if this environment has none yet, and {gap.remedy}")
             gaps.append(gap)
         if any(part.has(Code.NO_TRAPPED_PROTONS) for part in self.verdict.parts) and not self._is_excused("proton"):
             gaps.append(Gap(MECHANISM_NAMES[TRAPPED_PROTON], TRAPPED_PROTON, "a spectrum that holds them"))

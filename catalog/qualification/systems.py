@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from sercat.catalog.common.findings import Code
+from sercat.catalog.common.rate_limit import Limit
 from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.effects import DESTRUCTIVE, UPSET
 from sercat.catalog.qualification.assessment import Assessment
@@ -55,7 +57,7 @@ def _gaps_of_parts(of_parts: Sequence[Verdict], requirement: Requirement) -> Ite
             whom = str(verdict.subject.device) + ("" if verdict.effect == UPSET else f" ({verdict.effect})")
             concerned[gap.name, waiver.reason if waiver else None][whom] = gap
     for (name, reason), gaps in concerned.items():
-        yield replace(next(iter(gaps.values())), name=f"{name} in {listed(list(gaps), 4)}", waived=reason)
+        yield replace(next(iter(gaps.values())), name=f"{name} in {listed(list(gaps), 12)}", waived=reason)
 
 
 def _own_gaps(total: EstimateView, totals: Sequence[EstimateView], requirement: Requirement) -> Iterator[Gap]:
@@ -67,14 +69,25 @@ def _own_gaps(total: EstimateView, totals: Sequence[EstimateView], requirement: 
             yield Gap(f"{other.effect} by itself", "", remedy, waived=waiver.reason if waiver else None)
 
 
+def _phases_over(limit: Limit, total: EstimateView) -> Iterator[str]:
+    """A mean over years hides a storm of days."""
+    for phase, per_day in total.facts.highest_by_phase.items():
+        if per_day > limit.per_day >= highest(total):
+            yield (
+                f"The limit is met only by the mean over all phases. While {phase} lasts, the rate may be"
+                f" {per_day / limit.per_day:.3g} times the limit."
+            )
+
+
 def _verdict(total: EstimateView, totals: Sequence[EstimateView], evidence: Evidence, asked: Requirement) -> Verdict:
     of_parts = _verdicts_on_parts(total, evidence)
     rates = [part for verdict in of_parts for part in verdict.parts]
     limit, notes = asked.limits.get(total.effect), [OUT_OF_DATE] if total.outdated else []
-    bare = [str(rate.device) for rate in rates if rate.upper is None]
-    if limit and (bare or total.upper is None):
-        whose = f" of {listed(list(dict.fromkeys(bare)), 4)}" if bare else ""
-        notes.append(f"The rates{whose} have no interval, so the margin holds none of their uncertainty.")
+    bare = [str(rate.device) for rate in rates if rate.upper is None or rate.has(Code.NO_INTERVAL)]
+    if limit and (bare or total.upper is None or total.has(Code.NO_INTERVAL)):
+        which = f"rates of {listed(list(dict.fromkeys(bare)), 4)}" if bare else "rates that it rests on"
+        notes.append(f"The {which} have no interval, so the margin holds none of their uncertainty.")
+    notes += _phases_over(limit, total) if limit else ()
     is_solar = any(rate.facts.solar_event for rate in rates)
     return SystemVerdict(
         total.subject,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from sercat.catalog.common.findings import Code
 from sercat.catalog.common.marks import merged_marks
 from sercat.catalog.common.rate_limit import Limit
 from sercat.catalog.kinds.effects import UPSET
@@ -114,7 +115,9 @@ class Verdict:
             return "not assessed"
         if not self.parts:
             return "not assessed" if self.not_assessed or not self.thresholds else "pass"
-        return "partial pass" if self.not_assessed or self.total is None or self.total.upper is None else "pass"
+        # A chip's rate has an interval from its sampling, even where the raw rate behind it has none.
+        is_bare = self.total is None or self.total.upper is None or any(p.has(Code.NO_INTERVAL) for p in self.parts)
+        return "partial pass" if self.not_assessed or is_bare else "pass"
 
     @property
     def included(self) -> list[str]:

@@ -6,8 +6,8 @@ from sercat.catalog.kinds.dataset import Version
 from sercat.catalog.store.database import Database
 
 _BRIEF = """
-    SELECT verdict, device, effect, environment, "limit", status, stale, replaced_by, retracted FROM verdicts
-    WHERE {} ORDER BY judged_at, device, effect, environment, verdict
+    SELECT verdict, device, effect, environment, "limit", status, stale, replaced_by, retracted, synthetic, second_hand
+    FROM verdicts WHERE {} ORDER BY judged_at, device, effect, environment, verdict
 """
 _ON_VERSION = """
     verdict IN (SELECT verdict FROM verdict_estimates WHERE run IN (SELECT run FROM calibrations WHERE uid = ?))
@@ -31,6 +31,8 @@ class BriefVerdict:
     stale: bool
     replaced_by: str | None
     retracted: bool
+    synthetic: bool
+    second_hand: bool
 
 
 def _brief(database: Database, condition: str, *parameters: object) -> list[BriefVerdict]:

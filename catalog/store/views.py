@@ -147,6 +147,7 @@ class Facts:
     on_ground: bool = False
     omissions: Sequence[Mapping[str, Any]] = ()
     rates_used: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    highest_by_phase: Mapping[str, float] = field(default_factory=dict)
     level: str | None = None
     by_source: Mapping[str, float] = field(default_factory=dict)
     area_um2: float | None = None

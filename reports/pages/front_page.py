@@ -59,7 +59,12 @@ def _listings(index: Index, folder: str, most: int) -> dict[str, Grid]:
             "Environment": verdict.environment,
             "Limit": verdict.limit,
             "Status as given": verdict.status,
-            "marks": marks_where(retracted=verdict.retracted, stale=verdict.stale),
+            "marks": marks_where(
+                retracted=verdict.retracted,
+                stale=verdict.stale,
+                synthetic=verdict.synthetic,
+                second_hand=verdict.second_hand,
+            ),
         }
         for verdict in inventory.verdicts
     )

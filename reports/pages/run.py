@@ -18,11 +18,14 @@ def run_page(run: LinkedRun, evidence: Evidence, assessment: Assessment | None =
     parts_list = next((evidence.versions[link.uid] for link in run.inputs if link.role == "parts"), None)
     if parts_list:
         evidence = replace(evidence, tables={u: t for u, t in evidence.tables.items() if t.record.kind == "spectrum"})
+    title = parts_list.name if parts_list else evidence.methods[run.method].title
+    if netlist := next((evidence.versions[link.uid] for link in run.inputs if link.role == "netlist"), None):
+        title = f"{title}: {netlist.name}"
     page = page_of(
         "run.html",
         f"run {run.run}",
         evidence,
-        title=parts_list.name if parts_list else evidence.methods[run.method].title,
+        title=title,
         run=run,
         own=[estimate for estimate in own if estimate.facts.level in (None, "board")],
         summary=assessment and Summary(assessment, (), ids),

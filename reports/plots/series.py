@@ -68,7 +68,7 @@ def dots_plot(dots: list[Dot], axis_label: str, line: tuple[float, str] | None =
     chart = Chart(
         (FULL_WIDTH_IN, 0.85 + len(rows) * (0.26 if is_shared else 0.21)),
         scales.logarithmic([*bounds, *(line or ())[:1]]),
-        scales.categories([plain_label(row, 56) for row in rows], downwards=True),
+        scales.categories([plain_label(row, 72) for row in rows], downwards=True),
         (axis_label, ""),
         legend,
     )

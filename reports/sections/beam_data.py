@@ -1,5 +1,6 @@
 """The parts of a report that show beam runs and the curves through them."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -150,22 +151,29 @@ def campaigns(evidence: Evidence) -> list[Campaign]:
     found, fitted, drawn = [], set(), set()
     for fits in evidence.of_kind("fits"):
         source = counts_of_run.get(str(fits.record.made_by), fits.record.uid)
-        own = [estimate for estimate in evidence.estimates if estimate.run == fits.record.made_by]
+        own = defaultdict(list)
+        for estimate in (estimate for estimate in evidence.estimates if estimate.run == fits.record.made_by):
+            own[estimate.subject].append(estimate)
         aside = {row: str(a.reason) for a in evidence.set_aside if a.run == fits.record.made_by for row in a.rows}
         for curve in (curve for curve in curves_of(fits) if not curve.is_from_ions):
             if evidence.concerns(curve.subject.device) and (curve.subject, curve.function) not in drawn:
                 drawn.add((curve.subject, curve.function))  # a calibration yields the same curves again
                 fitted.add((source, curve.subject))
-                estimates = [estimate for estimate in own if estimate.subject == curve.subject]
                 runs = measured.get((source, curve.subject))
                 if runs is not None and runs.per_bit != curve.per_bit:  # the fit was given the bits
                     runs = replace(runs, assumed_bits=curve.bits or bits_of_run.get(str(fits.record.made_by)))
-                found.append(Campaign(curve.subject, evidence.versions[source], runs, curve, estimates, aside))
+                found.append(Campaign(curve.subject, evidence.versions[source], runs, curve, own[curve.subject], aside))
     return found + [
         Campaign(subject, evidence.versions[uid], runs)
         for (uid, subject), runs in measured.items()
         if (uid, subject) not in fitted
     ]
+
+
+def heading_of_runs(evidence: Evidence) -> str:
+    """Runs that were only joined are still those of a beam, so their sources tell."""
+    counts = (version for version in evidence.versions.values() if version.kind == "counts")
+    return "Beam runs" if any(not v.run or v.origin == "measured" for v in counts) else "Computed counts"
 
 
 def plots(shown: list[Campaign]) -> list[tuple[Campaign, str]]:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from sercat import seeds
 from sercat.catalog.common.wording import command_line
+from sercat.catalog.kinds.dataset import RATES_ROLE
 from sercat.catalog.qualification.assessment import Assessment
 from sercat.catalog.qualification.qualify import Qualified
 from sercat.catalog.qualification.requirement import Requirement
@@ -25,12 +26,16 @@ def _option_words(name: str, value: object) -> list[str]:
     return [option_name(name), str(value)]
 
 
+def _words(options: Mapping[str, object]) -> list[str]:
+    return [word for name, value in options.items() for word in _option_words(name, value)]
+
+
 def import_commands(evidence: Evidence) -> list[str]:
     commands = []
     for version in evidence.versions.values():
         file, seed = version.file, seeds.datasets().get(version.name)
         if file and not (seed and file.file_name == seed.file.name):
-            options = [word for name, value in file.options.items() for word in _option_words(name, value)]
+            options = _words(file.options)
             commands.append(command_line(f"import {version.kind}", file.file_name, "--name", version.name, *options))
     return commands
 
@@ -38,8 +43,9 @@ def import_commands(evidence: Evidence) -> list[str]:
 def run_command(evidence: Evidence, run: LinkedRun) -> str:
     method, words = evidence.methods[run.method], ["sercat", "run", run.method]
     for link in run.inputs:
-        if link.role != method.linked_role:
-            version = evidence.versions[link.uid]
+        version = evidence.versions[link.uid]
+        is_found_again = link.role == "rates" and version.role == RATES_ROLE  # a board finds its parts' rates itself
+        if link.role != method.linked_role and not is_found_again:
             words += [option_name(link.role), as_stated(version.source) or version.ref]
     for name, value in run.parameters.items():
         spec = method.model_fields.get(name)
@@ -53,7 +59,7 @@ def run_command(evidence: Evidence, run: LinkedRun) -> str:
 
 
 def _stated_words(options: Mapping[str, object]) -> list[str]:
-    return [word for name, value in options.items() if value for word in _option_words(name, value)]
+    return _words({name: value for name, value in options.items() if value})
 
 
 def with_options(command: str, options: Mapping[str, object]) -> str:
@@ -61,8 +67,7 @@ def with_options(command: str, options: Mapping[str, object]) -> str:
 
 
 def command_of(verb: str, argument: str, options: Mapping[str, object], output: str | None = None) -> str:
-    words = [word for name, value in options.items() for word in _option_words(name, value)]
-    return command_line(verb, argument, *words, *(["-o", output] if output else []))
+    return command_line(verb, argument, *_words(options), *(["-o", output] if output else []))
 
 
 def _judging_options(requirement: Requirement) -> list[str]:
@@ -79,8 +84,7 @@ def device_command(assessment: Assessment) -> str:
 
 
 def qualify_command(qualified: Qualified) -> str:
-    words = _option_words("spectrum", qualified.spectra)
-    words += [word for name, value in qualified.location.given.items() for word in _option_words(name, value)]
+    words = _words({"spectrum": qualified.spectra, **qualified.location.given})
     for name, value in vars(qualified.settings).items():
         if value != getattr(Settings, name):
             words += _option_words(name, value)

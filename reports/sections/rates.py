@@ -42,12 +42,12 @@ def _facts(spectrum: Dataset) -> str:
         fast = shape.flux_per_cm2_s(10)
         if spectra.is_fluence(spectrum):
             facts.append(f"{number(fast * SECONDS_PER_DAY)} /cm² above 10 MeV in all")
+        elif spectra.is_shape_only(spectrum):
+            facts.append("shape only")
+        elif spectra.particle_of(spectrum) == "proton" and not spectrum.record.atmosphere:
+            facts.append(f"{number(fast)} /cm²/s above 10 MeV")
         else:
-            facts.append(
-                "shape only"
-                if spectra.is_shape_only(spectrum)
-                else f"{number(fast * SECONDS_PER_HOUR)} /cm²/h above 10 MeV"
-            )
+            facts.append(f"{number(fast * SECONDS_PER_HOUR)} /cm²/h above 10 MeV")
     shield_mil = cell("shield_mil", 0)
     if shield_mil is not None:
         facts.append(f"behind {shield_mil:.4g} mil of aluminium" if shield_mil else "with no shield")
@@ -201,7 +201,8 @@ def band_table(evidence: Evidence) -> Grid:
                         "Device": estimate.device,
                         "Case": estimate.subject.conditions,
                         "Environment": estimate.environment,
+                        "Method": _method(before),
                     }
                 )
             rows[-1][str(estimate.label)] = f"{estimate.value:.1%}"
-    return grid(varying(rows, ["Device"]))
+    return grid(varying(rows, ["Device", "Method"]))

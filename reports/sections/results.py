@@ -11,7 +11,7 @@ from sercat.models.space.solar_ions import DURATION_HOURS
 from sercat.models.statistics.interval import Interval
 from sercat.models.units import HOURS_PER_DAY, RateUnit
 from sercat.reports import formatting
-from sercat.reports.formatting import number, rate_unit, value_text
+from sercat.reports.formatting import bounds_text, number, rate_unit, value_text
 from sercat.reports.tables import MOST_ROWS
 
 _WORST_FIRST = ("fail", "not assessed", "partial pass", "pass", None)
@@ -20,6 +20,7 @@ _WORST_FIRST = ("fail", "not assessed", "partial pass", "pass", None)
 @dataclass(frozen=True)
 class ShownRate:
     events: str
+    bounds: str
     flipped_bits: str
     unit: str
 
@@ -84,7 +85,7 @@ def _figure(verdict: Verdict, per_bit: bool) -> ShownRate | None:
     if verdict.flipped_bits_per_day and verdict.total.value and total.value:
         flipped = total.value * verdict.flipped_bits_per_day / verdict.total.value
     name = unit.name.removeprefix("upsets").removeprefix("events").replace("/device", "")
-    return ShownRate(value_text(total), number(flipped), name)
+    return ShownRate(value_text(total), bounds_text(total), number(flipped), name)
 
 
 def _mean_time(verdict: Verdict) -> str:
@@ -134,7 +135,7 @@ def results_of(assessment: Assessment) -> Results:
         for subject in absent
     ]
     statuses = Counter(row.status for row in rows)
-    tally = ", ".join(f"{statuses[status]} {status}" for status in _WORST_FIRST if status and statuses[status])
+    tally = ", ".join(f"{status}: {statuses[status]}" for status in _WORST_FIRST if status and statuses[status])
     is_survey, total = len(assessment.devices) > 1, len(rows)
     if total > MOST_ROWS:
         rows = sorted(rows, key=lambda row: _WORST_FIRST.index(row.status))[:MOST_ROWS]

@@ -94,9 +94,11 @@ class Summary:
                 concerned[note].append(verdict)
         notes = [(self._whom(some), note) for note, some in list(concerned.items())[:MOST_ROWS]]
         if any(self._rivals(part) for verdict in self.verdicts for part in verdict.parts):
-            notes.append(
-                ("", "The sensitive depth is assumed. Of the depths tried, the one with the higher rate is judged.")
+            text = (
+                "The sensitive depth is assumed. Of the depths in the table of mechanisms, that with the higher rate is"
+                " judged. Another depth may give more, as the report's plot shows."
             )
+            notes.append(("", text))
         return notes
 
     def gaps_table(self) -> Grid:

@@ -157,3 +157,11 @@ def test_only_the_reports_whose_evidence_changed_are_written_again(catalog, writ
     assert "device-a.html" in written_anew() and "Against observation" in Path("index-pages/device-a.html").read_text()
     Path("index-pages/device-b.html").write_text("damaged")
     assert written_anew() == ["device-b.html"]
+
+
+def test_a_listed_verdict_has_the_marks_of_its_data(catalog, files):
+    catalog.import_("counts", "neutrons.csv", set={"origin": "synthetic"})
+    catalog.qualify("neutrons", "jesd89", limit="1e4 FIT/Mbit")
+    catalog.report("catalog", output="index.html")
+    verdicts = Path("index.html").read_text().partition('id="verdicts"')[2].partition("</section>")[0]
+    assert 'class="mark synthetic"' in verdicts

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from sercat.catalog.common.findings import Code, Finding
-from sercat.catalog.common.wording import numbered
+from sercat.catalog.common.wording import counted, numbered
 from sercat.catalog.kinds.conditions import subject_table
 from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.effects import DESTRUCTIVE, LATCH_UP, OF_DEVICE
@@ -30,8 +30,8 @@ def scatter_warning(scatter: Scatter) -> Finding:
     return Finding(
         Code.SCATTER,
         f"the runs scatter beyond Poisson and their stated errors (deviance {scatter.deviance:.3g} on"
-        f" {scatter.degrees_of_freedom} degrees of freedom), so the interval is widened: every error is taken"
-        f" {scatter.widening:.2g} times larger",
+        f" {counted(scatter.degrees_of_freedom, 'degree')} of freedom), so the interval is widened: every error is"
+        f" taken {scatter.widening:.2g} times larger",
     )
 
 

@@ -53,7 +53,7 @@ def _grouped(lines: Sequence[_Line], key: Callable[[Exposed], Hashable]) -> list
 
 
 def _of_parts(name: str, parts: Sequence[Part]) -> str:
-    return f"{name} of {listed(list(dict.fromkeys(part.device for part in parts)), 4)}"
+    return f"{name} of {listed(list(dict.fromkeys(part.device for part in parts)), 12)}"
 
 
 @dataclass(frozen=True)
@@ -157,6 +157,14 @@ class Board:
             for name, each in figures.items()
         ]
 
+    def _highest_by_phase(self, lines: Sequence[_Line]) -> dict[str, float]:
+        """The upper end of the failures a day, in each phase that has a length."""
+        return {
+            phase.name: at_end(_sum([line.failures for line in own]), "upper") / phase.days
+            for own in _grouped(lines, lambda exposed: exposed.phase.name)
+            if (phase := own[0].exposed.phase).days
+        }
+
     def _failure_rate(self, effect: str | None, lines: Sequence[_Line], omissions: Sequence[Omission]) -> Estimate:
         name, used, rows = self.parts_list.record.first_name, defaultdict[str, dict[str, None]](dict), defaultdict(set)
         for line in lines:
@@ -169,6 +177,7 @@ class Board:
             self._estimate(
                 Subject(name, effect=effect), "failure_rate", rate_per_day, f"mean over {self._days:g} days", PER_DAY
             ),
+            details={"highest_by_phase": self._highest_by_phase(lines) if self.phases[1:] else None},
             environment=" + ".join(phase.name for phase in self.phases),
             rows_read=[RowsRead(datasets[uid], sorted(own)) for uid, own in rows.items()],
         )

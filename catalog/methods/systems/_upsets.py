@@ -7,7 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from sercat.catalog.common.wording import listed
 from sercat.catalog.kinds.devices.rates import StoredRate
+from sercat.catalog.kinds.mechanisms import MECHANISM_NAMES
 from sercat.catalog.runs.judged import Omission
 from sercat.models.arrays import Floats
 from sercat.models.memory.protection import ProtectedMemory
@@ -109,8 +111,13 @@ class Upsets:
 
     def omissions(self) -> list[Omission]:
         found = []
-        if self.size_shares is None and any(not rate.flips_per_event for rate in self.rates):
-            remedy = "counts by multiplicity, from group-errors; they set a floor that no scrubbing lowers"
+        unsized = [rate for rate in self.rates if not rate.flips_per_event]
+        if self.size_shares is None and unsized:
+            which = ""
+            if len(unsized) < len(self.rates):
+                names = {MECHANISM_NAMES.get(str(rate.mechanism), "the stated rate") for rate in unsized}
+                which = f" for {listed(sorted(names))} too"
+            remedy = f"counts by multiplicity{which}, from group-errors; they set a floor that no scrubbing lowers"
             found.append(Omission("multiple-cell upsets", remedy))
         lacks_orbit = any(rate.variation in ("unknown", "trapped") and not self._orbit_of(rate) for rate in self.rates)
         if lacks_orbit or (self._along and not ap8_version()):

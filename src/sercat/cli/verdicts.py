@@ -71,6 +71,9 @@ def _print_figures(verdict: dict[str, Any]) -> None:
     if verdict["immune_to_let"]:
         say(f"  {formatting.immunity_text(verdict['clean_to_let'], verdict['first_event_let'])}")
         return
+    if verdict["value"] is None and verdict["upper"] is None:
+        say("  no rate")
+        return
     unit = formatting.rate_unit("bit" in verdict["unit"], verdict["in_orbit"])
     rate = Interval(verdict["value"], verdict["lower"], verdict["upper"]).scaled(1 / unit.per_day)
     name = formatting.unit_of("events", unit) if verdict["flipped_bits"] else unit.name

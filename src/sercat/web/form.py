@@ -34,7 +34,10 @@ OF_THE_PLACE = (
 )
 REQUIREMENT = (
     Field(
-        "limit", "Limit", "As 1e-8 /bit/day or 100 FIT/Mbit; for one effect, SEL: 1e-5 /day. Part several by ;", "lines"
+        "limit",
+        "Limit",
+        "As 1e-8 /bit/day or 100 FIT/Mbit; for one effect, SEL: 1e-5 /day. Separate several with ;",
+        "lines",
     ),
     Field("solar_limit", "Limit on the worst day", "In a solar event", "lines", ("orbit", "circular", "spectrum")),
     Field("immune_to_let", "No destructive event up to LET", "In MeV cm²/mg"),
@@ -45,7 +48,7 @@ FURTHER = (
     Field("depth_um", "Sensitive depth (µm)", "If empty, 1 µm and the cell's width are both tried"),
     Field("alpha_flux_per_cm2_h", "Alpha flux (/cm²/h)", "For runs with alphas"),
     Field("thermal_flux_per_cm2_h", "Thermal flux (/cm²/h)", "For runs with thermal neutrons"),
-    Field("waive", "Waivers", "As alpha: low-alpha mould compound. Part several by ;", "lines"),
+    Field("waive", "Waivers", "As alpha: low-alpha mould compound. Separate several with ;", "lines"),
     *(Field(name, name.capitalize(), "For the report's head", "text") for name in ("title", "author", "project")),
 )
 FIELDS = (*OF_THE_PLACE, *REQUIREMENT, *FURTHER)

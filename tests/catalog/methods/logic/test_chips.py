@@ -137,7 +137,9 @@ def test_what_is_left_out_never_passes(catalog, write):
         return catalog.run("chip-rate", **ALU | options, limit="100 FIT")["verdicts"][0]["status"]
 
     with_reset = write("r.bench", "INPUT(rst_n)\nINPUT(a)\nOUTPUT(q)\nq = DFF(n)\nn = AND(a, rst_n)\n")
-    assert status(netlist=with_reset, hold="rst_n=1") == "pass"
+    (held,) = catalog.run("chip-rate", **ALU | {"netlist": with_reset}, hold="rst_n=1", limit="100 FIT")["verdicts"]
+    assert (held["status"], held["not_assessed"]) == ("partial pass", [])  # docs/reports.md: a rate with no interval
+    assert "no interval" in held["notes"][0]
     assert status(netlist=with_reset) == status(flip_flop_rate=None) == "not assessed"
 
 

@@ -107,6 +107,18 @@ def test_a_solar_fluence_and_a_clean_test(catalog, files, write):
     assert chance["value"] is None and chance["upper"] > 0 and clean["status"] == "pass"
 
 
+def test_a_storm_that_the_mean_hides_is_told_of(catalog, files, write):
+    catalog.import_("counts", "ions.csv")
+    catalog.run("space-spectrum", orbit="geo", solar_event="worst-day", name="flare")
+    parts = write("board.csv", HEAD + "U1,SRAM,1,1e6,,,,,,\n")
+    (alone,) = catalog.run("mission", parts=parts, phase="storm=flare", limit="1 /day")["verdicts"]
+    run = catalog.run("mission", parts=parts, phase=[CRUISE, "storm=flare"], limit=f"{alone['upper'] / 3} /day")
+    assert run["status"] == "partial pass" and "only as a part of the mean" in run["solar_events"]
+    assert "While storm lasts, the rate may be 3 times the limit" in run["verdicts"][0]["notes"][-1]
+    catalog.report("run", run["run"], output="board.html")
+    assert "--rates" not in Path("board.html").read_text()  # their names are unknown to a new catalog
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
