@@ -20,6 +20,7 @@ Notify = Callable[[str], None]
 LOCK_WAIT_S = 30.0
 _QUIET_WAIT_S = 1.0
 _LONGEST_KEPT_S = 0.8
+_SMALL_BYTES = 16_000_000  # below this, handing a query to threads takes longer than the query
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -85,7 +86,9 @@ def explained(error: Exception, path: Path) -> CatalogError:
 
 
 def _opened(path: Path, write: bool) -> Connection:
-    return duckdb.connect(str(path.resolve()), read_only=not write, config=_SETTINGS)
+    is_small = not path.exists() or path.stat().st_size < _SMALL_BYTES
+    settings = _SETTINGS | {"threads": 1} if is_small else _SETTINGS
+    return duckdb.connect(str(path.resolve()), read_only=not write, config=settings)
 
 
 def _wait_for(path: Path, write: bool, notify: Notify) -> Connection:

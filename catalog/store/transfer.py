@@ -61,6 +61,8 @@ def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) ->
         selected.append(f"json_object({', '.join(pairs)}) AS notes")
     selected += [f"{sql_literal(sha256)} AS sha256", '"row"']
     query = f"INSERT INTO {kind.table} BY NAME SELECT {', '.join(selected)} FROM block"
+    if table.size > _BLOCK_ROWS:
+        connection.execute("RESET threads")  # a small catalog is opened with one
     for start in range(0, table.size, _BLOCK_ROWS):
         parts = (table.columns[name][start : start + _BLOCK_ROWS] for name in names)
         block: dict[str, Column] = {

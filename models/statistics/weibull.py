@@ -9,13 +9,17 @@ from numpy.typing import ArrayLike
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 
+_SATURATING_HAZARD = 40.0  # from here on, 1 - exp(-hazard) is 1 to the last digit
+
 
 def weibull_sigma_cm2(x: ArrayLike, parameters: ArrayLike) -> Floats:
     """sigma_sat (1 - exp(-((x - onset) / width)^shape)), for one row of parameters or for many."""
     sigma_sat, onset, width, shape = np.moveaxis(np.asarray(parameters, float), -1, 0)[..., None]
-    with np.errstate(over="ignore"):
-        hazard = (np.maximum(np.asarray(x, float) - onset, 0.0) / width) ** shape
-    return np.asarray(-sigma_sat * np.expm1(-hazard))
+    reduced = (np.asarray(x, float) - onset) / width
+    is_below = reduced <= 0
+    with np.errstate(over="ignore"):  # numpy takes far longer over zeros and huge numbers, so they are kept out
+        hazard = np.minimum(np.where(is_below, 1.0, reduced) ** shape, _SATURATING_HAZARD)
+    return np.where(is_below, 0.0, -sigma_sat * np.expm1(-hazard))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from sercat.catalog.kinds import kind_named
 from sercat.catalog.kinds.dimensions import Conversion, conversion, names_no_unit, plain
@@ -78,15 +78,20 @@ def energy_bound(header: str) -> str | None:
 
 def candidates(kind: Kind, header: str) -> list[tuple[Field, str, bool]]:
     """Each field whose name opens the header, with the rest of the header, and whether that name is weak."""
-    text = plain(_ENERGY_BOUND.sub("", header) if kind.name == "counts" else header).strip()
+    return list(_candidates(kind.name, header))
+
+
+@lru_cache(maxsize=1024)  # the search for the delimiter and for the header asks about each cell many times
+def _candidates(kind_name: str, header: str) -> list[tuple[Field, str, bool]]:
+    text = plain(_ENERGY_BOUND.sub("", header) if kind_name == "counts" else header).strip()
     text = _OPEN_ENDED.sub(_least_size, text[: _LONGEST_HEADER + 1]) if re.search("bit|cell|m[bc]u", text) else text
     if text.startswith(NOTE_PREFIX) or len(text) > _LONGEST_HEADER or _PER_NUCLEON.search(text):
         return []
     found, starts = [], [_COUNTING_PREFIX.sub("", text), text.lstrip("#%/ ")]
-    if kind.name == "shield":  # where a cumulative column is another quantity
+    if kind_name == "shield":  # where a cumulative column is another quantity
         starts.reverse()
     for start in dict.fromkeys(starts):
-        for pattern, field, weak in _aliases(kind.name):
+        for pattern, field, weak in _aliases(kind_name):
             if opening := pattern.match(start):
                 rest = start[opening.end() :].strip(" _:,")
                 if _ERROR_OF.match(rest) and not (field.type == "count" and field.sign == "not negative"):
