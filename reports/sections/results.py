@@ -135,7 +135,8 @@ def results_of(assessment: Assessment) -> Results:
         for subject in absent
     ]
     statuses = Counter(row.status for row in rows)
-    tally = ", ".join(f"{status}: {statuses[status]}" for status in _WORST_FIRST if status and statuses[status])
+    counts = [f"{status}: {statuses[status]}" for status in _WORST_FIRST if status and statuses[status]]
+    tally = ", ".join(counts) if counts[1:] else ""
     is_survey, total = len(assessment.devices) > 1, len(rows)
     if total > MOST_ROWS:
         rows = sorted(rows, key=lambda row: _WORST_FIRST.index(row.status))[:MOST_ROWS]

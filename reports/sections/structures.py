@@ -12,7 +12,7 @@ from sercat.reports.sections.parts import Part
 from sercat.reports.tables import Grid, grid
 
 _VIEWS: dict[str, list[tuple[str, str]]] = {}  # by content: many devices may share a structure, which is slow to draw
-_MOST_STRUCTURES = 3
+_MOST_STRUCTURES, _MOST_KEPT = 3, 16
 
 
 def _text(value: Any) -> str:
@@ -51,6 +51,8 @@ def drawn(evidence: Evidence) -> list[Part]:
             evidence.versions[dataset.record.uid],
         )
         if version.sha256 not in _VIEWS:
+            if len(_VIEWS) == _MOST_KEPT:
+                del _VIEWS[next(iter(_VIEWS))]
             _VIEWS[version.sha256] = cell_views.views(structure)
         tables = _tables(structure.parts())
         found.append(Part("Structure", version, _VIEWS[version.sha256], tables, structure.description, half=True))

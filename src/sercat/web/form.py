@@ -23,6 +23,11 @@ class Field:
     type: str = "number"  # or whole, text, or lines for an option that may be repeated
     places: tuple[str, ...] = ()
 
+    @property
+    def option(self) -> str:
+        """As warnings and remedies name it."""
+        return "" if self.name == "shield" else option_name(self.name)
+
 
 OF_THE_PLACE = (
     Field("altitude_km", "Altitude (km)", places=("circular",)),
