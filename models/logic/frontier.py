@@ -21,10 +21,16 @@ def empty_frontier(graph: Graph) -> Frontier:
 
 
 @inner_kernel
+def push_if(frontier: Frontier, node: int, wanted: int) -> None:
+    """`wanted` is 0 or 1."""
+    frontier.size[0] += ~frontier.nodes[node >> 6] >> (node & 63) & wanted
+    frontier.nodes[node >> 6] |= wanted << (node & 63)
+    frontier.words[node >> 12] |= wanted << (node >> 6 & 63)
+
+
+@inner_kernel
 def push(frontier: Frontier, node: int) -> None:
-    frontier.size[0] += ~frontier.nodes[node >> 6] >> (node & 63) & 1
-    frontier.nodes[node >> 6] |= 1 << (node & 63)
-    frontier.words[node >> 12] |= 1 << (node >> 6 & 63)
+    push_if(frontier, node, 1)
 
 
 @inner_kernel

@@ -68,7 +68,7 @@ def random_run(graph: Graph, machine: Machine, warm_up: int, good: Words, rng: n
         bits[: machine.first_state] = random_bits(machine.first_state, words, rng)
         bits[is_held] = -machine.held[is_held, None]
         bits[machine.resets] ^= -int(cycle < -warm_up)
-        settle(graph, bits, values := good[max(cycle, 0)])
+        settle(graph, np.arange(graph.ends.size), bits, values := good[max(cycle, 0)])
         bits[machine.first_state :] = values[machine.next_node]
 
 
@@ -81,7 +81,7 @@ def recorded_run(graph: Graph, machine: Machine, trace: Levels, good: Words, rng
             trace[: machine.first_state, np.minimum(starts + cycle, trace.shape[1] - 1)]
         )
         bits[is_held] = -machine.held[is_held, None]
-        settle(graph, bits, values)
+        settle(graph, np.arange(graph.ends.size), bits, values)
         bits[machine.first_state :] = values[machine.next_node]
 
 
@@ -93,7 +93,7 @@ def complete(graph: Graph, machine: Machine, trace: Levels, is_recorded: Indices
     `is_recorded` was known.
     """
     bits, values = np.zeros((trace.shape[0], 1), np.int64), np.zeros((graph.ends.size, 1), np.int64)
-    departures, was_known = np.zeros(machine.next_node.size, np.intp), False
+    departures, was_known, nodes = np.zeros(machine.next_node.size, np.intp), False, np.arange(graph.ends.size)
     for cycle in range(trace.shape[1]):
         is_known = True
         for variable in range(trace.shape[0]):
@@ -106,6 +106,6 @@ def complete(graph: Graph, machine: Machine, trace: Levels, is_recorded: Indices
             elif bit >= 0 and was_known:
                 departures[bit] += level != simulated
             trace[variable, cycle], bits[variable, 0] = level, -np.int64(level)
-        settle(graph, bits, values)
+        settle(graph, nodes, bits, values)
         was_known = is_known
     return departures

@@ -31,8 +31,8 @@ class Struck(NamedTuple):
     width_ps: Floats
 
 
-def room_for_struck(graph: Graph) -> Struck:
-    return Struck(np.empty(graph.ends.size, np.intp), np.empty(graph.ends.size))
+def room_for_struck(graph: Graph, spare: int = 0) -> Struck:
+    return Struck(np.empty(graph.ends.size + spare, np.intp), np.empty(graph.ends.size + spare))
 
 
 @inner_kernel
@@ -69,9 +69,8 @@ def _is_sensitive(graph: Graph, values: Words, vector: int, node: int, states: i
 
 
 @inner_kernel
-def _bins(zones: ZoneMap, axis: int, centre_um: float, reach_um: float, count: int) -> tuple[int, int]:
-    offset_um, reach_um = centre_um - zones.origin_um[axis], reach_um + zones.reach_um[axis]
-    first, last = math.floor((offset_um - reach_um) / zones.bin_um), math.floor((offset_um + reach_um) / zones.bin_um)
+def _bins(offset_um: float, reach_um: float, bin_um: float, count: int) -> tuple[int, int]:
+    first, last = math.floor((offset_um - reach_um) / bin_um), math.floor((offset_um + reach_um) / bin_um)
     return min(max(first, 0), count), min(max(last + 1, 0), count)
 
 
@@ -82,8 +81,8 @@ def find_struck(
     """Fill `struck`, and return the count. `widths_ps` are those of n and p zones; a gate takes the wider."""
     reach_x = math.sqrt((oval.long_um * oval.cos) ** 2 + (oval.short_um * oval.sin) ** 2)
     reach_y = math.sqrt((oval.long_um * oval.sin) ** 2 + (oval.short_um * oval.cos) ** 2)
-    left, right = _bins(zones, 0, oval.x_um, reach_x, zones.columns)
-    bottom, top = _bins(zones, 1, oval.y_um, reach_y, zones.rows)
+    left, right = _bins(oval.x_um - zones.origin_um[0], reach_x + zones.reach_um[0], zones.bin_um, zones.columns)
+    bottom, top = _bins(oval.y_um - zones.origin_um[1], reach_y + zones.reach_um[1], zones.bin_um, zones.rows)
     count, nearest, least = 0, 0, math.inf
     for row in range(bottom, top):
         for each in range(zones.bin_start[row * zones.columns + left], zones.bin_start[row * zones.columns + right]):
@@ -103,5 +102,5 @@ def find_struck(
                 count = max(count, place + 1)
                 if x_um**2 + y_um**2 < least:
                     nearest, least = place, x_um**2 + y_um**2
-    swap(struck, 0, nearest)
+    swap(struck, np.intp(0), nearest)
     return count

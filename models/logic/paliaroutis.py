@@ -15,27 +15,16 @@ from sercat.models.arrays import Floats, Indices
 from sercat.models.batches import Progress, run_batches, stream
 from sercat.models.errors import require_range
 from sercat.models.logic.binding import Design
-from sercat.models.logic.graph import WORD_BITS, Graph, gate_nodes, marks_reached
-from sercat.models.logic.layout import Placement, ZoneMap, instance_of_gates, outlines_of, zone_map
-from sercat.models.logic.ovals import room_for_struck
+from sercat.models.logic.blocks import Target, follow_ovals
+from sercat.models.logic.graph import gate_nodes, marks_reached
+from sercat.models.logic.layout import Placement, instance_of_gates, outlines_of, zone_map
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.transients import (
-    ERROR,
-    FATES,
-    Blame,
-    Conditions,
-    Fates,
-    Room,
-    Strikes,
-    empty_fates,
-    follow_ovals,
-)
-from sercat.models.logic.vectors import drawn_bits, settle
+from sercat.models.logic.transients import ERROR, FATES, Conditions, Strikes
 
 TABLE_I_UM2 = {22.0: 1.178, 47.0: 1.902, 95.0: 2.903, 144.0: 4.613}  # by MeV
 WIDTHS_PS = {25.0: (118.0, 128.0), 50.0: (140.0, 160.0), 100.0: (158.0, 202.0)}  # section IV: NMOS and PMOS, by C
 TILES_A_SIDE = 10
-_BATCH_STRIKES, _BLOCK_WORDS = 32_768, 32
+_BATCH_STRIKES = 32_768
 
 
 def affected_area_um2(energy_MeV: float) -> float:
@@ -95,32 +84,18 @@ def draw_strikes(count: int, die_um: Sequence[float], exposure: Exposure, rng: n
     return Strikes(ovals, phase * exposure.conditions.clock_ps, rng.integers(0, 2**62, count))
 
 
-def _batch(
-    graph: Graph,
-    timing: Timing,
-    zones: ZoneMap,
-    die_um: Sequence[float],
-    exposure: Exposure,
-    seed: int,
-    job: tuple[int, int, int],
-) -> Tally:
+def _batch(target: Target, die_um: Sequence[float], exposure: Exposure, seed: int, job: tuple[int, int, int]) -> Tally:
     """Every strike has an input vector of its own, so that their count of errors is binomial.
 
     A batch takes one strip of the die, from left to right: strikes that follow each other then meet the same gates,
-    which are still in the processor's cache.
+    and most of the circuit can be left alone.
     """
-    (number, strips, count), nodes, block = job, graph.ends.size, _BLOCK_WORDS * WORD_BITS
-    rng, room, struck = stream(seed, number), Room(graph), room_for_struck(graph)
+    number, strips, count = job
     left, bottom, right, top = die_um
     low_um, high_um = (bottom + (top - bottom) * edge / strips for edge in (number, number + 1))
-    strikes, fates = draw_strikes(count, (left, low_um, right, high_um), exposure, rng), empty_fates(count)
+    strikes = draw_strikes(count, (left, low_um, right, high_um), exposure, rng := stream(seed, number))
     strikes.ovals[:, 0].sort()  # all that is drawn is independent, so one column may be sorted alone
-    blame, values = Blame(np.zeros(nodes, np.intp), np.zeros(nodes)), np.empty((nodes, _BLOCK_WORDS), np.int64)
-    for part in (slice(start, start + block) for start in range(0, count, block)):
-        settle(graph, drawn_bits(graph, _BLOCK_WORDS, rng), values)
-        some = Strikes(strikes.ovals[part], strikes.time_ps[part], strikes.dice[part])
-        theirs = Fates(*(column[part] for column in fates))
-        room.run(follow_ovals, graph, timing, zones, exposure.conditions, values, some, struck, theirs, blame)
+    fates, blame = follow_ovals(target, exposure.conditions, strikes, rng)
     tile, tiles = tile_of(die_um, strikes.ovals[:, 0], strikes.ovals[:, 1]), TILES_A_SIDE**2
     by_fate = np.bincount(np.minimum(fates.pulses, 2) * len(FATES) + fates.fate, minlength=3 * len(FATES))
     by_tile = np.bincount(tile, minlength=tiles), np.bincount(tile[fates.fate == ERROR], minlength=tiles)
@@ -136,7 +111,8 @@ def expose(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Tally:
-    work = partial(_batch, design.circuit.graph, timing, zone_map(design, placement), placement.die_um, exposure, seed)
+    target = Target(design.circuit.graph, design.circuit.edge_gate, timing, zone_map(design, placement))
+    work = partial(_batch, target, placement.die_um, exposure, seed)
     strips = -(-strikes // _BATCH_STRIKES)
     counts = stream(seed).multinomial(strikes, np.full(strips, 1 / strips)).tolist()
     tallies = run_batches(work, [(number, strips, count) for number, count in enumerate(counts)], progress)

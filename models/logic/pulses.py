@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
-from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
+from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_if
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
+from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import output_in, value_in
 
@@ -40,12 +41,15 @@ class Waves(NamedTuple):
         1, np.intp
     )  # one number: the gates that the last strike looked at, a measure of its work
     usual_inputs: NDArray[np.uint32] = np.zeros((0, _USUAL_INPUTS), np.uint32)  # filled up with the constant 0
+    relevance: Relevance = EVERY_GATE  # pulses go only to the relevant gates
 
 
 def _usual_inputs(graph: Graph) -> NDArray[np.uint32]:
-    edges = graph.fanin_start[:-1, None] + np.arange(_USUAL_INPUTS)
-    edges[edges >= graph.fanin_start[1:, None]] = graph.fanin.size
-    return np.asarray(np.append(graph.fanin, 0)[edges], np.uint32)
+    first, inputs, fanin = graph.fanin_start[:-1], np.diff(graph.fanin_start), np.append(graph.fanin, 0)
+    usual = np.empty((first.size, _USUAL_INPUTS), np.uint32)
+    for pin in range(_USUAL_INPUTS):
+        usual[:, pin] = fanin.take(first + pin, mode="clip") * (pin < inputs)
+    return usual
 
 
 def empty_waves(graph: Graph, room: int) -> Waves:
@@ -56,6 +60,13 @@ def empty_waves(graph: Graph, room: int) -> Waves:
     return Waves(
         empty_frontier(graph), *flags, first, count, np.empty(room), reached, cursor, visits, _usual_inputs(graph)
     )
+
+
+def with_more_room(waves: Waves) -> Waves:
+    """Private. After NO_ROOM: the strike that was under way is forgotten."""
+    for array in (*waves.frontier, waves.struck_ps, waves.flipped, waves.origins, waves.edges):
+        array.fill(0)
+    return waves._replace(times_ps=np.empty(4 * waves.times_ps.size))
 
 
 @inner_kernel
@@ -193,7 +204,9 @@ def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: W
         waves.flipped[node], waves.first[node], waves.edges[node] = is_flipped, start, end - start
         used = end if end > start else used
         if end > start or is_flipped:
-            push_fanout(waves.frontier, graph, node)
+            for link in range(graph.fanout_start[node], graph.fanout_start[unsigned(node + 1)]):
+                reader = unsigned(graph.fanout[unsigned(link)])
+                push_if(waves.frontier, reader, is_relevant(waves.relevance, reader, vector))
     waves.visits[0] = visits
     return reached
 

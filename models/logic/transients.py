@@ -10,14 +10,15 @@ from sercat.models.compiled import inner_kernel, kernel, unsigned
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
 from sercat.models.logic.ovals import Oval, Struck, find_struck, swap
-from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike
+from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike, with_more_room
+from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import value_in
 
 FATES = ("no transient", "logical", "electrical", "timing", "error")
 MISSED, LOGICAL, ELECTRICAL, TIMING, ERROR = range(5)
 NEIGHBOURS = ("placement", "netlist", "none")
-_BY_NETLIST, _NONE = 1, 2
+BY_NETLIST, _NONE = 1, 2
 _TRIES = 8
 
 
@@ -117,38 +118,59 @@ def _share_blame(struck: Struck, count: int, origins: int, blame: Blame) -> None
         blame.errors[struck.node[place]] += (origins >> (place & 63) & 1) / guilty
 
 
-@kernel
-def follow_ovals(
+@inner_kernel
+def find_all_struck(
     graph: Graph,
-    timing: Timing,
     zones: ZoneMap,
     conditions: Conditions,
     values: Words,
     strikes: Strikes,
-    struck: Struck,
+    all_struck: Struck,
+    starts: Indices,
+    pulses: Indices,
+) -> bool:
+    """Strike i meets vector i, and its gates begin at `starts[i]`. Returns whether `all_struck` had room."""
+    for i in range(strikes.time_ps.size):
+        shape, struck = strikes.ovals[i], Struck(all_struck.node[starts[i] :], all_struck.width_ps[starts[i] :])
+        if struck.node.size < graph.ends.size:  # one strike may meet every gate
+            return False
+        oval = Oval(shape[0], shape[1], shape[2], shape[3], shape[4], shape[5])
+        count = find_struck(graph, zones, values, i, oval, conditions.widths_ps, struck)
+        own = _outputs_of_first(zones, struck, count)
+        if count > own and conditions.neighbours == BY_NETLIST:
+            count = _take_netlist_neighbours(graph, struck, own, count, strikes.dice[i])
+        count = own if conditions.neighbours == _NONE else count
+        pulses[i], starts[i + 1] = min(own, 1) + count - own, starts[i] + count
+    return True
+
+
+@inner_kernel
+def follow_struck(
+    graph: Graph,
+    timing: Timing,
+    clock_ps: float,
+    values: Words,
+    time_ps: Floats,
+    all_struck: Struck,
+    starts: Indices,
     fates: Fates,
     blame: Blame,
     waves: Waves,
     first: int,
 ) -> int:
-    """Strike i meets vector i. Returns NO_ROOM when all are done, or else the strike that had no room."""
-    for i in range(first, strikes.time_ps.size):
-        shape = strikes.ovals[i]
-        oval = Oval(shape[0], shape[1], shape[2], shape[3], shape[4], shape[5])
-        count = find_struck(graph, zones, values, i, oval, conditions.widths_ps, struck)
-        own = _outputs_of_first(zones, struck, count)
-        if count > own and conditions.neighbours == _BY_NETLIST:
-            count = _take_netlist_neighbours(graph, struck, own, count, strikes.dice[i])
-        count = own if conditions.neighbours == _NONE else count
-        fates.pulses[i] = min(own, 1) + count - own
+    """Returns NO_ROOM when all are done, or else the strike that had no room."""
+    for i in range(first, time_ps.size):
+        struck, count = (
+            Struck(all_struck.node[starts[i] :], all_struck.width_ps[starts[i] :]),
+            starts[i + 1] - starts[i],
+        )
         for place in range(count):
-            strike(waves, struck.node[place], struck.width_ps[place], place)
+            if is_relevant(waves.relevance, struck.node[place], i):
+                strike(waves, struck.node[place], struck.width_ps[place], place)
         reached = propagate(graph, timing, values, i, waves)
         if reached == NO_ROOM:
             return i
-        fate, upsets, origins = _judge(
-            graph, timing, values, i, waves, reached, strikes.time_ps[i], conditions.clock_ps
-        )
+        fate, upsets, origins = _judge(graph, timing, values, i, waves, reached, time_ps[i], clock_ps)
         fates.fate[i], fates.upsets[i] = fate if count else MISSED, upsets
         _share_blame(struck, count, origins, blame)
     return NO_ROOM
@@ -191,13 +213,13 @@ def _follow_injections(
 class Room:
     """The waves that a kernel works in. They grow, and it goes on, when a strike makes more edges than they hold."""
 
-    def __init__(self, graph: Graph, edges: int = 4096) -> None:
-        self._graph, self._waves = graph, empty_waves(graph, edges)
+    def __init__(self, graph: Graph, edges: int = 4096, *, relevance: Relevance = EVERY_GATE) -> None:
+        self._waves = empty_waves(graph, edges)._replace(relevance=relevance)
 
     def run(self, follow: Callable[..., int], *arguments: object) -> None:
         first = 0
         while (first := follow(*arguments, self._waves, first)) != NO_ROOM:
-            self._waves = empty_waves(self._graph, 4 * self._waves.times_ps.size)
+            self._waves = with_more_room(self._waves)
 
 
 def empty_fates(strikes: int) -> Fates:

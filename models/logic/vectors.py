@@ -104,20 +104,22 @@ def evaluate_words(graph: Graph, node: int, values: Words, term: Words) -> None:
 
 
 @kernel
-def settle(graph: Graph, bits: Words, values: Words) -> None:
-    """Fill `values`, a row a node, from `bits`, a row a variable."""
+def settle(graph: Graph, nodes: Indices, bits: Words, values: Words) -> None:
+    """Fill these rows of `values` from `bits`, a row a variable. `nodes` are in order, with all that leads to them."""
     term = np.empty(values.shape[1], np.int64)
-    for node in range(graph.first_gate):
+    for place in range(nodes.size):
+        node = unsigned(nodes[place])
+        if node >= graph.first_gate:
+            evaluate_words(graph, node, values, term)
+            continue
+        variable, invert = graph.variable[node], -np.int64(graph.inverted[node])
         for word in range(term.size):
-            free = bits[graph.variable[node], word] if graph.variable[node] >= 0 else 0
-            values[node, word] = free ^ -np.int64(graph.inverted[node])
-    for node in range(graph.first_gate, values.shape[0]):
-        evaluate_words(graph, node, values, term)
+            values[node, word] = (bits[variable, word] if variable >= 0 else 0) ^ invert
 
 
 def settled(graph: Graph, bits: Words) -> Words:
     values = np.empty((graph.ends.size, bits.shape[1]), np.int64)
-    settle(graph, bits, values)
+    settle(graph, np.arange(graph.ends.size), bits, values)
     return values
 
 
