@@ -3,10 +3,10 @@
 The inner gates of flip-flops come last.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from sercat.models.errors import InputError
 from sercat.models.logic import signals
 from sercat.models.logic.functions import MOST_STATE_INPUTS, cover_of, truth_table
 from sercat.models.logic.netlist import Gate, Netlist
-from sercat.models.logic.ordering import in_order
+from sercat.models.logic.numbering import looked_up, numbered, places_in_spans
+from sercat.models.logic.ordering import wiring_of
 from sercat.models.logic.storing import HIGH, LOW, Storage, storage_of
 
 Words = NDArray[np.int64]  # one bit a vector
@@ -148,44 +149,64 @@ def require_gates(netlist: Netlist) -> None:
         raise InputError("the netlist has no gate, so no transient can arise in it")
 
 
+def _fanout(fanin: Indices, fanin_counts: Indices) -> tuple[Indices, Indices]:
+    """Where each node's readers start, and those. A gate that reads a node twice is there once."""
+    nodes = fanin_counts.size
+    links = np.sort(fanin * nodes + np.arange(nodes).repeat(fanin_counts))
+    source, reader = np.divmod(links[np.diff(links, prepend=-1) > 0], nodes)
+    return starts_of(np.bincount(source, minlength=nodes)), reader
+
+
 def circuit_of(netlist: Netlist, held: Mapping[str, bool] | None = None, every_source: bool = False) -> Circuit:
     """`held` are the levels of inputs and states, to which the supplies' are added. They become constants, unless
     `every_source` gives each input and stored bit a variable, as a run over several cycles needs."""
     if not every_source:
         require_gates(netlist)
-    struck, undriven = in_order(netlist)
-    storage, supplies = storage_of(netlist, struck), {net: signals.supply_level(net) for net in netlist.inputs}
+    wiring = wiring_of(netlist)
+    storage, supplies = storage_of(netlist, wiring.gates), {net: signals.supply_level(net) for net in netlist.inputs}
     held = {net: level for net, level in supplies.items() if level is not None} | dict(held or {})
-    gates = struck + storage.gates
-    read = None if every_source else {net for gate in gates for net in gate.inputs}
-    node_of, sources = _sources(netlist, storage, held, read)
-    first, nodes = len(sources), len(sources) + len(gates)
-    node_of |= dict.fromkeys(undriven, 0) | {gate.net: node for node, gate in enumerate(gates, first)}
-    covers = [cover_of(gate.function, len(gate.inputs)) for gate in gates]
+    inner_inputs = [net for gate in storage.gates for net in gate.inputs]
+    node_of, sources = _sources(netlist, storage, held, None if every_source else {*wiring.other_nets, *inner_inputs})
+    first, nodes = len(sources), len(sources) + len(wiring.gates) + len(storage.gates)
+    node_of |= dict.fromkeys(wiring.undriven, 0)
+    node_of.update(zip([*wiring.nets, *(gate.net for gate in storage.gates)], range(first, nodes), strict=True))
+    fanin = wiring.driver + first
+    fanin[wiring.driver < 0] = looked_up(node_of, wiring.other_nets)
+    fanin = np.concatenate([fanin, looked_up(node_of, inner_inputs)])
+
+    inner_shapes, inner_shape = numbered((gate.function, len(gate.inputs)) for gate in storage.gates)
+    shapes, shape = wiring.shapes + inner_shapes, np.concatenate([wiring.shape, inner_shape + len(wiring.shapes)])
+
+    def by_node(by_shape: Sequence[int], dtype: type[np.generic]) -> NDArray[Any]:
+        return np.pad(np.array(by_shape, dtype)[shape], (first, 0))
+
+    covers, fanin_counts = [cover_of(*each) for each in shapes], by_node([inputs for _, inputs in shapes], np.intp)
+    cube_starts = starts_of([len(cover.cubes) for cover in covers])
     cubes = np.array([cube for cover in covers for cube in cover.cubes], np.uint64).reshape(-1, 2).view(np.int64)
-    fanin = np.array([node_of[net] for gate in gates for net in gate.inputs], np.intp)
-    fanin_counts = [0] * first + [len(gate.inputs) for gate in gates]
-    source, target = np.divmod(np.unique(fanin * nodes + np.arange(nodes).repeat(fanin_counts)), nodes)
-    tables = [truth_table(g.function, len(g.inputs)) if len(g.inputs) <= MOST_STATE_INPUTS else 0 for g in gates]
+    own_cubes = places_in_spans(cube_starts[shape], np.diff(cube_starts)[shape])
+    tables = [truth_table(function, inputs) if inputs <= MOST_STATE_INPUTS else 0 for function, inputs in shapes]
+    inverted = by_node([cover.inverted for cover in covers], np.bool_)
+    inverted[:first] = [inverse for _, inverse in sources]
+    fanout_start, fanout = _fanout(fanin, fanin_counts)
     watched = [net for store in storage.stores for net in store.watched]
     watched += [*netlist.outputs.values(), *_box_inputs(netlist)]
     graph = Graph(
         first_gate=first,
         variable=np.array([variable for variable, _ in sources], np.intp),
-        inverted=np.array([inverse for _, inverse in sources] + [cover.inverted for cover in covers]),
-        parity=np.array([False] * first + [cover.parity for cover in covers]),
+        inverted=inverted,
+        parity=by_node([cover.parity for cover in covers], np.bool_),
         ends=np.bincount(np.array([node_of[net] for net in watched if net in node_of], np.intp), minlength=nodes),
         fanin_start=starts_of(fanin_counts),
         fanin=fanin,
-        fanout_start=starts_of(np.bincount(source, minlength=nodes)),
-        fanout=target,
-        cube_start=starts_of([0] * first + [len(cover.cubes) for cover in covers]),
-        cube_care=cubes[:, 0].copy(),
-        cube_want=cubes[:, 1].copy(),
-        table=np.array([0] * first + tables, np.uint64).view(np.int64),
+        fanout_start=fanout_start,
+        fanout=fanout,
+        cube_start=starts_of(by_node([len(cover.cubes) for cover in covers], np.intp)),
+        cube_care=cubes[own_cubes, 0],
+        cube_want=cubes[own_cubes, 1],
+        table=by_node(tables, np.uint64).view(np.int64),
         inner_gates=len(storage.gates),
     )
-    return Circuit(netlist, struck, node_of, graph, storage, held)
+    return Circuit(netlist, wiring.gates, node_of, graph, storage, held)
 
 
 def marks_reached(circuit: Circuit, marks: list[int]) -> list[int]:

@@ -6,7 +6,7 @@ A cycle is one edge of every clock. A gate in a clock's path lets the edge throu
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -80,10 +80,17 @@ def _with_open_pins_idle(
 class _Builder:
     def __init__(self, netlist: Netlist, gates: Sequence[Gate]) -> None:
         self.netlist, self.gates, self.storage = netlist, gates, Storage()
-        self.driver, self.driven = {gate.net: gate for gate in gates}, set(driven_nets(netlist))
         self.inputs, self.tied = set(netlist.inputs), {constant.net for constant in netlist.constants}
         self.origins: dict[str, tuple[str, bool]] = {}
         self.edge_at: dict[str, str] = {}  # for each net of a clock, the net that tells whether its edge comes
+
+    @cached_property
+    def driver(self) -> dict[str, Gate]:
+        return {gate.net: gate for gate in self.gates}
+
+    @cached_property
+    def driven(self) -> set[str]:
+        return set(driven_nets(self.netlist))
 
     def origin(self, start: str) -> tuple[str, bool]:
         """The net behind buffers and clock gates, and whether they invert it."""
