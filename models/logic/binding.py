@@ -1,9 +1,10 @@
 """Give each gate and flip-flop of a circuit its cell."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sercat.models.logic.generic import generic_cell, generic_flip_flop, process
 from sercat.models.logic.graph import Circuit
 from sercat.models.logic.library import STORING_ROLES, Cell, Library
 from sercat.models.logic.netlist import Netlist
+from sercat.models.logic.numbering import numbered
 
 
 class Group(NamedTuple):
@@ -37,26 +39,44 @@ class Design:
     assumed: list[Cell]
 
     @cached_property
+    def _numbered_gates(self) -> tuple[list[str], Indices]:
+        return numbered(map(attrgetter("name"), self.circuit.gates))
+
+    @property
+    def instance_of_gates(self) -> Indices:
+        """The place of each gate among `instances`."""
+        return self._numbered_gates[1]
+
+    @cached_property
     def instances(self) -> dict[str, Cell]:
         """Gates, then flip-flops. A cell with two outputs is one, and so is a driver with the bus named after it."""
-        gates, found = {node: group.cell for group in self.groups for node in group.nodes.tolist()}, dict[str, Cell]()
-        for node, gate in enumerate(self.circuit.gates, self.circuit.graph.first_gate):
-            found.setdefault(gate.name, gates[node])
-        return found | self.flip_flops
+        (names, instance), cells = self._numbered_gates, np.empty(self.circuit.nodes, object)
+        for group in self.groups:
+            cells[group.nodes] = group.cell
+        first_nodes = np.unique(instance, return_index=True)[1] + self.circuit.graph.first_gate
+        found = dict(zip(names, cells[first_nodes].tolist(), strict=True))
+        found.update(self.flip_flops)
+        return found
+
+    @cached_property
+    def _numbered_cells(self) -> tuple[list[Cell], Indices]:
+        return numbered(self.instances.values())
 
     @cached_property
     def sizes_um(self) -> Floats:
         """The width and height of each instance."""
         self.require_sizes()
-        return np.array([cell.size_um for cell in self.instances.values()])
+        cells, cell_of_instance = self._numbered_cells
+        return np.array([cell.size_um for cell in cells])[cell_of_instance]
 
     @property
     def gate_area_um2(self) -> float:
         return sum(cell.area_um2 for name, cell in self.instances.items() if name not in self.flip_flops)
 
     def require_sizes(self, area_will_do: bool = False) -> None:
-        for name, cell in self.instances.items():
+        for cell in self._numbered_cells[0]:
             if cell.size_um is None and not (area_will_do and cell.stated_area_um2):
+                name = next(name for name, own in self.instances.items() if own is cell)
                 raise InputError(f"the cell {cell.name} of {name} has no size: import the cells with their LEF file")
 
 
@@ -96,18 +116,24 @@ def bind(
     process, assumed, placed = process_like(library), [], placed or {}
     if not by_function:
         require_own_cells(circuit.netlist, library)
-    alike = defaultdict(list)
-    for node, gate in enumerate(circuit.gates, circuit.graph.first_gate):
-        mapping = ("", "") if by_function else (gate.cell, gate.pin)
-        alike[gate.function, len(gate.inputs), *mapping, placed.get(gate.name, "")].append(node)
+    gates = circuit.gates
+    kinds, kind = numbered(
+        zip(
+            map(attrgetter("function"), gates),
+            map(len, map(attrgetter("inputs"), gates)),
+            repeat(("", "")) if by_function else map(attrgetter("cell", "pin"), gates),
+            map(placed.get, map(attrgetter("name"), gates), repeat("")),
+        )
+    )
+    by_kind = np.split(np.argsort(kind, kind="stable") + circuit.graph.first_gate, np.cumsum(np.bincount(kind))[:-1])
     groups = []
-    for (function, inputs, name, pin, placed_as), nodes in alike.items():
+    for (function, inputs, (name, pin), placed_as), nodes in zip(kinds, by_kind, strict=False):
         cell = _timed(library.cells[name]) if name else library.cells.get(placed_as)
         if not (name or (cell and cell.computes(function, inputs))):
             cell = library.smallest_gate(function, inputs)
         if cell is None:
             assumed.append(cell := generic_cell(function, inputs, process))
-        groups.append(Group(cell, pin or cell.pins_of("output")[0].name, bool(name), np.array(nodes, np.intp)))
+        groups.append(Group(cell, pin or cell.pins_of("output")[0].name, bool(name), nodes))
     register = library.flip_flop or generic_flip_flop(process)
     storing = {name: cell for name, cell in library.cells.items() if cell.role in STORING_ROLES}
     flip_flops = {

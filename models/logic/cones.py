@@ -30,7 +30,7 @@ def _nodes_near(zones: ZoneMap, ovals: Floats) -> Indices:
     """Those with a zone in the bins around these ovals. A row of `ovals` holds the fields of an Oval."""
     x_um, y_um, long_um, short_um, _, _ = ovals.T
     reach_um = _MARGIN * max(long_um.max(), short_um.max()) + zones.reach_um
-    corners_um = np.array([[x_um.min(), y_um.min()] - reach_um, [x_um.max(), y_um.max()] + reach_um])
+    corners_um = np.array([[x_um.min(), y_um.min()], [x_um.max(), y_um.max()]]) + np.array([-reach_um, reach_um])
     bins = np.floor((corners_um - zones.origin_um) / zones.bin_um).clip(0, [zones.columns - 1, zones.rows - 1])
     (left, bottom), (right, top) = bins.astype(np.intp).tolist()
     rows = np.arange(bottom, top + 1) * zones.columns

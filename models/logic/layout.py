@@ -1,6 +1,5 @@
 """Cells on a die, and where their sensitive zones then lie."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from sercat.models.logic.functions import state_of
 from sercat.models.logic.generic import with_generic_zones
 from sercat.models.logic.graph import Words, starts_of
 from sercat.models.logic.library import INTERNAL
+from sercat.models.logic.numbering import looked_up
 from sercat.models.logic.orientations import ORIENTATIONS
 
 _BIN_UM, _MOST_BINS_A_SIDE = 0.5, 2000
@@ -41,14 +41,21 @@ class Outlines(NamedTuple):
     turn: Floats
 
 
+def in_design_order(design: Design, placement: Placement) -> Placement:
+    """Private. With a row for each instance of the design, and no other."""
+    if (names := list(design.instances)) == placement.names:
+        return placement
+    rows = looked_up({name: row for row, name in enumerate(placement.names)}, names)
+    orientations = [placement.orientations[row] for row in rows.tolist()]
+    return Placement(placement.die_um, names, placement.x_um[rows], placement.y_um[rows], orientations)
+
+
 def outlines_of(design: Design, placement: Placement) -> Outlines:
-    row_of = {name: row for row, name in enumerate(placement.names)}
-    rows = [row_of[name] for name in design.instances]
-    way_of = {name: way for way, name in enumerate(ORIENTATIONS)}
+    placement, way_of = in_design_order(design, placement), {name: way for way, name in enumerate(ORIENTATIONS)}
     turns = np.array(list(ORIENTATIONS.values()), float).reshape(-1, 2, 2)
-    turn = turns[[way_of[placement.orientations[row]] for row in rows]]
+    turn = turns.take(looked_up(way_of, placement.orientations), axis=0)
     half_um = np.einsum("nij,nj->ni", np.abs(turn), design.sizes_um / 2)
-    return Outlines(np.column_stack([placement.x_um[rows], placement.y_um[rows]]) + half_um, half_um, turn)
+    return Outlines(np.column_stack([placement.x_um, placement.y_um]) + half_um, half_um, turn)
 
 
 def overlapping(outlines: Outlines, tolerance_um: float = 1e-3) -> int:
@@ -61,8 +68,7 @@ def overlapping(outlines: Outlines, tolerance_um: float = 1e-3) -> int:
 
 
 def instance_of_gates(design: Design) -> Indices:
-    number_of = {name: number for number, name in enumerate(design.instances)}
-    return np.array([number_of[gate.name] for gate in design.circuit.gates], np.intp)
+    return design.instance_of_gates.copy()
 
 
 class ZoneMap(NamedTuple):
@@ -82,30 +88,37 @@ class ZoneMap(NamedTuple):
     instance: Indices  # by node
 
 
+def _turned(turn: Floats, point_um: Floats) -> Floats:
+    turned_um: Floats = turn[..., 0] * point_um[0] + turn[..., 1] * point_um[1]  # `@` is slow on small matrices
+    return turned_um
+
+
 def zone_map(design: Design, placement: Placement) -> ZoneMap:
     """A zone on an inner net makes a pulse at every output of its cell."""
-    outlines, instance, parts = outlines_of(design, placement), instance_of_gates(design), []
+    outlines, instance, parts = outlines_of(design, placement), design.instance_of_gates, []
     for cell, pin, _, nodes in design.groups:
         own = instance[nodes - design.circuit.graph.first_gate]
+        middle_um, turn = outlines.centre_um.take(own, axis=0), outlines.turn.take(own, axis=0)
         for zone in (cell if cell.has_states else with_generic_zones(cell)).zones:
             if zone.sensitive_in and (zone.net in (pin, INTERNAL) or zone.net in cell.inputs):
                 low, high = np.reshape(zone.box_um, (2, 2))
-                centre_um = outlines.centre_um[own] + outlines.turn[own] @ ((low + high - np.array(cell.size_um)) / 2)
+                centre_um = middle_um + _turned(turn, (low + high - np.array(cell.size_um)) / 2)
                 states = np.array(sum(1 << state_of(state) for state in zone.sensitive_in), np.uint64).view(np.int64)
-                half_um = np.abs(outlines.turn[own]) @ ((high - low) / 2)
+                half_um = np.abs(_turned(turn, (high - low) / 2))
                 parts.append(
                     (centre_um, half_um, nodes, np.full(nodes.size, zone.type == "p"), states.repeat(nodes.size))
                 )
     centre_um, *others = map(np.concatenate, zip(*parts, strict=True))
-    origin_um, span_um = centre_um.min(axis=0), np.ptp(centre_um, axis=0)
-    bin_um = max(_BIN_UM, float(span_um.max()) / _MOST_BINS_A_SIDE)
-    columns, rows = (math.floor(span / bin_um) + 1 for span in span_um)
-    column, row = np.floor((centre_um - origin_um) / bin_um).astype(np.intp).T
-    order = np.argsort(row * columns + column, kind="stable")
-    half_um, node, is_p, states = (values[order] for values in others)
-    bin_start = starts_of(np.bincount(row * columns + column, minlength=columns * rows))
+    origin_um = np.array([along.min() for along in centre_um.T])
+    x_um, y_um = centre_um[:, 0] - origin_um[0], centre_um[:, 1] - origin_um[1]
+    bin_um = max(_BIN_UM, float(max(x_um.max(), y_um.max())) / _MOST_BINS_A_SIDE)
+    column, row = (np.floor(along_um / bin_um).astype(np.intp) for along_um in (x_um, y_um))
+    columns, rows = int(column.max()) + 1, int(row.max()) + 1
+    bins = row * columns + column
+    order = np.sort(bins * bins.size + np.arange(bins.size)) % bins.size  # a stable argsort takes far longer
+    half_um, node, is_p, states = (values.take(order, axis=0) for values in others)
     return ZoneMap(
-        centre_um[order],
+        centre_um.take(order, axis=0),
         half_um,
         node,
         is_p,
@@ -114,7 +127,7 @@ def zone_map(design: Design, placement: Placement) -> ZoneMap:
         bin_um,
         columns,
         rows,
-        bin_start,
-        half_um.max(axis=0),
+        starts_of(np.bincount(bins, minlength=columns * rows)),
+        np.array([along.max() for along in half_um.T]),
         np.pad(instance, (design.circuit.graph.first_gate, 0)),
     )

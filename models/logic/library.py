@@ -51,10 +51,10 @@ class Zone(NamedTuple):
     floating_in: tuple[str, ...] = ()
 
 
-def _between(axis: Floats, at: Floats) -> tuple[Indices, Indices, Floats]:
-    low = np.clip(np.searchsorted(axis, at) - 1, 0, max(axis.size - 2, 0))
-    high = np.minimum(low + 1, axis.size - 1)
-    return low, high, (at - axis[low]) / np.where(high > low, axis[high] - axis[low], np.inf)
+def _between(axis: Floats, at: Floats) -> tuple[Indices, Floats]:
+    """The step of the axis that holds each value, or else the nearest; and the share of that step that lies below."""
+    low = np.searchsorted(axis[1:-1], at)
+    return low, (at - axis.take(low)) / (np.diff(axis).take(low) if axis.size > 1 else np.inf)
 
 
 class Arc(NamedTuple):
@@ -67,9 +67,14 @@ class Arc(NamedTuple):
 
     def at(self, slew_ps: Floats, load_fF: Floats) -> tuple[Floats, Floats]:
         """The delay and the output's slew: bilinear, and continued in straight lines past the table."""
-        (a, b, s), (c, d, t) = _between(self.slews_ps, slew_ps), _between(self.loads_fF, load_fF)
+        (row, s), (column, t) = _between(self.slews_ps, slew_ps), _between(self.loads_fF, load_fF)
+        rows, columns = self.delay_ps.shape
+        low, right = row * columns + column, min(columns - 1, 1)  # places in a flattened table
+        high = low + columns * min(rows - 1, 1)
+        low_right, high_right, not_s, not_t = low + right, high + right, 1 - s, 1 - t
         delay_ps, transition_ps = (
-            (1 - s) * ((1 - t) * table[a, c] + t * table[a, d]) + s * ((1 - t) * table[b, c] + t * table[b, d])
+            not_s * (not_t * table.take(low) + t * table.take(low_right))
+            + s * (not_t * table.take(high) + t * table.take(high_right))
             for table in (self.delay_ps, self.transition_ps)
         )
         return delay_ps, transition_ps

@@ -7,6 +7,7 @@ combinational circuits for multiple transient faults in CMOS technology".
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,9 @@ from sercat.models.batches import Progress, run_batches, stream
 from sercat.models.errors import require_range
 from sercat.models.logic.binding import Design
 from sercat.models.logic.blocks import Target, follow_ovals
-from sercat.models.logic.graph import gate_nodes, marks_reached
-from sercat.models.logic.layout import Placement, instance_of_gates, outlines_of, zone_map
+from sercat.models.logic.cones import mark_what_leads
+from sercat.models.logic.graph import WORD_BITS, gate_nodes
+from sercat.models.logic.layout import Placement, outlines_of, zone_map
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.transients import ERROR, FATES, Conditions, Strikes
 
@@ -135,11 +137,16 @@ class Census:
 
 def census(design: Design, placement: Placement) -> Census:
     circuit, centre_um = design.circuit, outlines_of(design, placement).centre_um
-    tile, own = tile_of(placement.die_um, *centre_um.T), instance_of_gates(design)
-    tile_by_name, marks = dict(zip(design.instances, tile.tolist(), strict=True)), [0] * circuit.nodes
+    tile, own = tile_of(placement.die_um, *centre_um.T), design.instance_of_gates
+    is_flip_flop = map(design.flip_flops.__contains__, design.instances)
+    tile_by_name = dict(compress(zip(design.instances, tile.tolist(), strict=True), is_flip_flop))
+    marks = np.zeros((TILES_A_SIDE**2 // WORD_BITS + 1, circuit.nodes), np.int64)  # a bit for each tile
     for pin in circuit.netlist.data_pins:
-        marks[circuit.node_of.get(pin.net, 0)] |= 1 << tile_by_name[pin.name]
-    reached = marks_reached(circuit, marks)[gate_nodes(circuit.graph)]
-    feeds = np.array([mark >> place & 1 for mark, place in zip(reached, tile[own].tolist(), strict=True)], bool)
-    groups = tile[own], np.array([tile_by_name[name] for name in design.flip_flops], np.intp), tile[own][feeds]
+        word, bit = divmod(tile_by_name[pin.name], WORD_BITS)
+        marks[word, circuit.node_of.get(pin.net, 0)] |= np.int64(1) << bit
+    for row in marks:
+        mark_what_leads(circuit.graph.fanin, circuit.edge_gate, row)
+    word, bit = np.divmod(tile[own], WORD_BITS)
+    feeds = marks[word, np.arange(circuit.nodes)[gate_nodes(circuit.graph)]] >> bit & 1 == 1
+    groups = tile[own], np.array(list(tile_by_name.values()), np.intp), tile[own][feeds]
     return Census(centre_um[own], tile[own], *(np.bincount(some, minlength=TILES_A_SIDE**2) for some in groups))

@@ -30,7 +30,7 @@ def _watchers(design: Design) -> list[tuple[int, Cell, float]]:
     pins = [(pin.net, design.flip_flops[pin.name], pin.pin) for pin in circuit.netlist.data_pins]
     pins += [(net, register, "") for net in (*circuit.netlist.outputs.values(), *circuit.box_inputs)]
     return [
-        (circuit.node_of[net], cell, cell.pin.get(pin, cell.pins_of("data")[0]).capacitance_fF)
+        (circuit.node_of[net], cell, (cell.pin.get(pin) or cell.pins_of("data")[0]).capacitance_fF)
         for net, cell, pin in pins
         if net in circuit.node_of
     ]
@@ -68,12 +68,12 @@ def _delays_ps(design: Design, load_fF: Floats) -> Floats:
     delay_ps = np.zeros((graph.fanin.size, 2))
     for _ in range(_SLEW_SWEEPS):
         for cell, output, _, nodes in design.groups:
-            slews_ps = []
+            slews_ps, first_edges, own_fF = [], graph.fanin_start[nodes], load_fF[nodes]
             for place, pin in enumerate(cell.inputs):
-                edges = graph.fanin_start[nodes] + place
+                edges = first_edges + place
+                arriving_ps = slew_ps[graph.fanin[edges]]
                 for value, edge in enumerate(EDGES):
-                    arc = _arc(cell, pin, output, edge)
-                    delay_ps[edges, value], transition_ps = arc.at(slew_ps[graph.fanin[edges]], load_fF[nodes])
+                    delay_ps[edges, value], transition_ps = _arc(cell, pin, output, edge).at(arriving_ps, own_fF)
                     slews_ps.append(transition_ps)
             slew_ps[nodes] = np.mean(slews_ps, axis=0)
     return np.maximum(delay_ps, _LEAST_DELAY_PS)
@@ -105,8 +105,9 @@ def critical_path_ps(design: Design, timing: Timing) -> float:
     """From the clock to the last setup time, with the slower edge of every gate."""
     circuit, arrival_ps = design.circuit, _launch_ps(design).tolist()
     edges = zip(
-        circuit.graph.fanin.tolist(), circuit.edge_gate.tolist(), timing.delay_ps.max(axis=1).tolist(), strict=True
+        circuit.graph.fanin.tolist(), circuit.edge_gate.tolist(), np.maximum(*timing.delay_ps.T).tolist(), strict=True
     )
     for source, gate, delay_ps in edges:
-        arrival_ps[gate] = max(arrival_ps[gate], arrival_ps[source] + delay_ps)
-    return float(max(np.max(arrival_ps + timing.setup_ps.max(axis=1)), timing.delay_ps.min()))
+        if (through_ps := arrival_ps[source] + delay_ps) > arrival_ps[gate]:
+            arrival_ps[gate] = through_ps
+    return float(max(np.max(np.maximum(*timing.setup_ps.T) + arrival_ps), timing.delay_ps.min()))

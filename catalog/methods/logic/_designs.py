@@ -1,6 +1,7 @@
 """Netlist, cells and placement datasets as the models take them, with all that a user should hear about them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from sercat.models.errors import InputError
 from sercat.models.logic import layout
 from sercat.models.logic.binding import Design, bind, require_own_cells
 from sercat.models.logic.graph import Circuit, gate_nodes, marks_reached
-from sercat.models.logic.library import GATE_ROLES, STORING_ROLES, Library
+from sercat.models.logic.library import GATE_ROLES, STORING_ROLES
 from sercat.models.logic.netlist import BUS_PIN
 from sercat.models.logic.timing import CLOCK_MARGIN, Timing, critical_path_ps
 
@@ -44,8 +45,8 @@ def circuit_and_warnings(
     circuit, warnings = (use or Use()).circuit(netlist_of(netlist.table), over_cycles)
     if cells and cells.record.first_name != GENERIC_CELLS:
         require_own_cells(circuit.netlist, library_of(cells.table))
-    if over_cycles:
-        return circuit, warnings
+    if over_cycles or (np.diff(circuit.graph.fanout_start) + circuit.graph.ends)[circuit.graph.first_gate :].all():
+        return circuit, warnings  # where no path is a dead end, every gate leads to a watched net
     reached = marks_reached(circuit, circuit.graph.ends.astype(bool).tolist())[gate_nodes(circuit.graph)]
     unseen = [gate.name for gate, mark in zip(circuit.gates, reached, strict=True) if not mark]
     warning = Finding(
@@ -59,12 +60,12 @@ def circuit_and_warnings(
 def design_and_warnings(
     netlist: Dataset,
     cells: Dataset,
-    placement: Dataset | None = None,
     use: Use | None = None,
     over_cycles: bool = False,
+    placed: Mapping[str, str] | None = None,
 ) -> tuple[Design, list[Finding]]:
+    """`placed` has the cell of each instance of a placement."""
     (circuit, warnings), library = circuit_and_warnings(netlist, None, use, over_cycles), library_of(cells.table)
-    placed = dict(text_rows(placement.table, "name cell")) if placement else None
     design = bind(circuit, library, by_function=cells.record.first_name == GENERIC_CELLS, placed=placed)
     design.require_sizes(area_will_do=over_cycles)
     if design.assumed and not cells.record.synthetic:
@@ -84,8 +85,6 @@ def design_and_warnings(
                 f"{cells.name} has no table of delay from {listed(untimed)}: that of another pin stands in",
             )
         )
-    if placement:
-        warnings += _placement_warnings(design, library, placement)
     return design, warnings
 
 
@@ -112,18 +111,34 @@ def _require_same_nets(design: Design, placement: Dataset) -> None:
                 )
 
 
-def placement_for(design: Design, dataset: Dataset) -> layout.Placement:
+def placed_design(
+    netlist: Dataset, cells: Dataset, dataset: Dataset, use: Use
+) -> tuple[Design, layout.Placement, list[Finding]]:
+    """The placement has a row for each instance of the design, in its order."""
+    placement, placed_cells = placement_of(dataset.table), dataset.table.records("instance").text("cell").tolist()
+    placed = dict(zip(placement.names, placed_cells, strict=True))
+    design, warnings = design_and_warnings(netlist, cells, use, placed=placed)
+    names, own_cells = list(design.instances), [cell.name for cell in design.instances.values()]
+    if placement.names != names or placed_cells != own_cells or not all(placement.orientations):
+        placement = _spelled_as_in(design, placement)
+        rows = zip(placement.names, placed_cells, placement.orientations, strict=True)
+        placed = {name: cell for name, cell, orientation in rows if orientation}
+        _require_same_cells(design, dataset, placed)
+        warnings += _extra_cells_warnings(design, cells, dataset, placed)
+        placement = layout.in_design_order(design, placement)
+    if "nets" in dataset.table.columns:
+        _require_same_nets(design, dataset)
+    return design, placement, warnings + _outline_warnings(design, placement, dataset)
+
+
+def _spelled_as_in(design: Design, placement: layout.Placement) -> layout.Placement:
     """DEF and Verilog escape a name differently, so backslashes do not count."""
-    placement = placement_of(dataset.table)
-    if not design.instances.keys() >= set(placement.names):
-        spelled = {name.replace("\\", ""): name for name in design.instances}
-        placement.names[:] = [name if name in design.instances else spelled.get(name, name) for name in placement.names]
-    return placement
+    spelled = {name.replace("\\", ""): name for name in design.instances if "\\" in name}
+    names = [spelled[name] if name in spelled and name not in design.instances else name for name in placement.names]
+    return replace(placement, names=names)
 
 
-def _placement_warnings(design: Design, library: Library, dataset: Dataset) -> list[Finding]:
-    placement, cells = placement_for(design, dataset), dataset.table.records("instance").text("cell").tolist()
-    placed = {name: cell for name, cell, way in zip(placement.names, cells, placement.orientations, strict=True) if way}
+def _require_same_cells(design: Design, dataset: Dataset, placed: Mapping[str, str]) -> None:
     if lacking := [name for name in design.instances if name not in placed]:
         raise InputError(
             f"{dataset.name} does not place {counted(len(lacking), 'cell')}: {listed(lacking)}. {_SAME_DESIGN}"
@@ -134,26 +149,32 @@ def _placement_warnings(design: Design, library: Library, dataset: Dataset) -> l
                 f"{name} is a {placed[name]} in {dataset.name}, but a {cell.name} by the netlist and the cells."
                 f" {_SAME_DESIGN}; and give its own --cells"
             )
-    if "nets" in dataset.table.columns:
-        _require_same_nets(design, dataset)
-    outlines, die_um = layout.outlines_of(design, placement), np.reshape(placement.die_um, (2, 2))
-    is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
-    if outside := [name for name, flag in zip(design.instances, is_outside, strict=True) if flag]:
-        raise InputError(f"{listed(outside)} of {dataset.name} would lie off the die. Check its DIEAREA and UNITS")
-    working = {name for name, cell in library.cells.items() if cell.role in (*GATE_ROLES, *STORING_ROLES)}
+
+
+def _extra_cells_warnings(design: Design, cells: Dataset, dataset: Dataset, placed: Mapping[str, str]) -> list[Finding]:
+    roles = text_rows(cells.table.records("cell"), "cell role")
+    working = {name for name, role in roles if role in (*GATE_ROLES, *STORING_ROLES)}
     others = [name for name, cell in placed.items() if name not in design.instances and cell in working]
-    overlaps = layout.overlapping(outlines)
     unknown = Finding(
         Code.EXTRA_CELLS_PLACED,
         f"{dataset.name} also places {counted(len(others), 'cell')} that the netlist lacks, and no strike there"
         f" counts: {listed(others, 3)}",
     )
+    return [unknown] if others else []
+
+
+def _outline_warnings(design: Design, placement: layout.Placement, dataset: Dataset) -> list[Finding]:
+    outlines, die_um = layout.outlines_of(design, placement), np.reshape(placement.die_um, (2, 2))
+    is_outside = ((outlines.centre_um < die_um[0]) | (outlines.centre_um > die_um[1])).any(axis=1)
+    if outside := [placement.names[row] for row in np.flatnonzero(is_outside)]:
+        raise InputError(f"{listed(outside)} of {dataset.name} would lie off the die. Check its DIEAREA and UNITS")
+    overlaps = layout.overlapping(outlines)
     crowded = Finding(
         Code.CELLS_OVERLAP,
         f"at least {counted(overlaps, 'cell')} of {dataset.name} overlap another: it is not legalised, or the cells"
         " are another version. Multiple transients are then too frequent",
     )
-    return [warning for warning, applies in ((unknown, others), (crowded, overlaps)) if applies]
+    return [crowded] if overlaps else []
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,15 @@ def ratio(part: Floats | Indices, whole: Floats | Indices | float) -> Floats:
 
 def gate_columns(circuit: Circuit, score: Floats, columns: Mapping[str, Column]) -> dict[str, Column]:
     """The gates in falling order of their score, and then by name."""
-    nets = texts(gate.net for gate in circuit.gates)
-    order = np.argsort(nets)
+    nets = [gate.net for gate in circuit.gates]
+    order = np.array(sorted(range(len(nets)), key=nets.__getitem__), np.intp)
     order = order[np.argsort(-score[order], kind="stable")]
-    unordered = {
-        "gate": texts(gate.name for gate in circuit.gates),
-        "net": nets,
-        "cell": texts(gate.cell or gate.function.split()[0] for gate in circuit.gates),
-        "share": rounded(ratio(score, float(score.sum()))),
-        **{name: rounded(column.astype(float)) for name, column in columns.items()},
+    gates = [circuit.gates[place] for place in order.tolist()]  # an array of text is slow to sort or to reorder
+    numbers = {"share": ratio(score, float(score.sum())), **columns}
+    return {
+        "gate": texts([gate.name for gate in gates]),
+        "net": texts([gate.net for gate in gates]),
+        "cell": texts([gate.cell or gate.function.partition(" ")[0] for gate in gates]),
+        **{name: rounded(column.astype(float))[order] for name, column in numbers.items()},
+        "rank": np.arange(1.0, order.size + 1),
     }
-    return {name: column[order] for name, column in unordered.items()} | {"rank": np.arange(1.0, order.size + 1)}

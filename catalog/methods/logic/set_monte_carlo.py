@@ -19,9 +19,8 @@ from sercat.catalog.methods.logic._designs import (
     NO_DIRECT_UPSETS,
     WATCHED,
     Clock,
-    design_and_warnings,
     device_of,
-    placement_for,
+    placed_design,
 )
 from sercat.catalog.methods.logic._options import Cells, ClockPs, Hold, Netlist, Placement, Workload
 from sercat.catalog.methods.logic._rankings import gate_columns, ratio
@@ -244,8 +243,9 @@ class SetMonteCarlo(Method):
 
         if self.spectrum:
             self._strikes_per_cm2_day(self.spectrum)  # a wrong spectrum is refused before the work
-        design, warnings = design_and_warnings(self.netlist, self.cells, self.placement, Use(self.hold, self.workload))
-        timing, placement = timing_of(design), placement_for(design, self.placement)
+        use = Use(self.hold, self.workload)
+        design, placement, warnings = placed_design(self.netlist, self.cells, self.placement, use)
+        timing = timing_of(design)
         clock = Clock.of(design, timing, self.clock_ps)
         widths_ps = np.full(2, self.pulse_ps) if self.pulse_ps else paliaroutis.pulse_widths_ps(self.temperature_C)
         exposure = paliaroutis.Exposure(
