@@ -7,9 +7,10 @@ import numpy as np
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.bpnn.terrain import Terrain
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import kernel
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.graph import WORD_BITS, Graph, Words
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import evaluate_words, ones_in
 
 STAGES = 20
@@ -55,7 +56,7 @@ class _Cone(NamedTuple):
     stage_pass: Floats  # by edge: what goes into `stages`
 
 
-@inner_kernel
+@kernel_step
 def _extend(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, node: int) -> None:
     """The node's facts, from those of its inputs in the cone."""
     own, opened = cone.facts[node], cone.open[node]
@@ -80,7 +81,7 @@ def _extend(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, node: int) -
             opened[word] |= was_open[word] & terrain.passing[edge, word]
 
 
-@inner_kernel
+@kernel_step
 def _record(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, end: int, pairs: Pairs, row: int) -> None:
     reach = may_reach = 0
     for word in range(cone.term.size):
@@ -104,7 +105,7 @@ def _record(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, end: int, pa
         node = graph.fanin[cone.via[node]]
 
 
-@inner_kernel
+@kernel_step
 def _trace(graph: Graph, terrain: Terrain, cone: _Cone, gate: int, pairs: Pairs, first_row: int) -> int:
     for word in range(cone.term.size):
         cone.faulty[gate, word], cone.open[gate, word], cone.seen[word] = ~terrain.values[gate, word], -1, 0

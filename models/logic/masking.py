@@ -8,9 +8,10 @@ from scipy.special import stdtrit
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.batches import Progress, batch_sizes, run_batches, stream
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import kernel
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Levels, Words, gate_nodes
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import counting_bits, drawn_bits, evaluate_words, ones_in, packed, settled
 from sercat.models.statistics.interval import Interval
 
@@ -18,7 +19,7 @@ MOST_EXHAUSTIVE_VARIABLES = 20
 _BATCH_VECTORS = 32 * WORD_BITS
 
 
-@inner_kernel
+@kernel_step
 def _follow_flip(
     graph: Graph, gate: int, good: Words, faulty: Words, seen: Words, frontier: Frontier, changed: Indices, term: Words
 ) -> None:

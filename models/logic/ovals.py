@@ -10,6 +10,7 @@ from sercat.models.compiled import inner_kernel, unsigned
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import input_state, value_in
 
 
@@ -41,7 +42,7 @@ def swap(struck: Struck, one: int, other: int) -> None:
     struck.width_ps[one], struck.width_ps[other] = struck.width_ps[other], struck.width_ps[one]
 
 
-@inner_kernel
+@kernel_step
 def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
     """From the origin to the segment from (x, y) - (dx, dy) to (x, y) + (dx, dy)."""
     along = min(max(-(x * dx + y * dy) / (dx * dx + dy * dy + 1e-300), -1.0), 1.0)
@@ -61,14 +62,14 @@ def touches(oval: Oval, x_um: float, y_um: float, half_x_um: float, half_y_um: f
     return min(upright, level) <= 1
 
 
-@inner_kernel
+@kernel_step
 def _is_sensitive(graph: Graph, values: Words, vector: int, node: int, states: int) -> bool:
     is_wide = graph.fanin_start[node + 1] - graph.fanin_start[node] > MOST_STATE_INPUTS
     state = value_in(values, node, vector) if is_wide else input_state(graph, values, node, vector)
     return states >> state & 1 == 1
 
 
-@inner_kernel
+@kernel_step
 def _bins(offset_um: float, reach_um: float, bin_um: float, count: int) -> tuple[int, int]:
     first, last = math.floor((offset_um - reach_um) / bin_um), math.floor((offset_um + reach_um) / bin_um)
     return min(max(first, 0), count), min(max(last + 1, 0), count)
@@ -83,7 +84,7 @@ def find_struck(
     reach_y = math.sqrt((oval.long_um * oval.sin) ** 2 + (oval.short_um * oval.cos) ** 2)
     left, right = _bins(oval.x_um - zones.origin_um[0], reach_x + zones.reach_um[0], zones.bin_um, zones.columns)
     bottom, top = _bins(oval.y_um - zones.origin_um[1], reach_y + zones.reach_um[1], zones.bin_um, zones.rows)
-    count, nearest, least = 0, 0, math.inf
+    count, nearest, least = 0, np.intp(0), math.inf
     for row in range(bottom, top):
         for each in range(zones.bin_start[row * zones.columns + left], zones.bin_start[row * zones.columns + right]):
             zone = unsigned(each)

@@ -18,6 +18,7 @@ from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, pu
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import output_in, value_in
 
@@ -76,7 +77,7 @@ def strike(waves: Waves, node: int, width_ps: float, number: int) -> None:
     push(waves.frontier, node)
 
 
-@inner_kernel
+@kernel_step
 def _send(times_ps: Floats, start: int, end: int, now_ps: float, delay_ps: float) -> int:
     """Add an edge to those from `start` to `end`, or cancel the last. Returns the new end."""
     since_ps = now_ps - times_ps[end - 1] if end > start else math.inf
@@ -84,7 +85,7 @@ def _send(times_ps: Floats, start: int, end: int, now_ps: float, delay_ps: float
     return end + 1 if since_ps > 0 else end - 1
 
 
-@inner_kernel
+@kernel_step
 def _pass_on(timing: Timing, waves: Waves, edge: int, source: int, value: int, start: int) -> int:
     """As `_respond`, for the usual case: one input moves, and the output follows it."""
     end, first = start, waves.first[source]
@@ -100,7 +101,7 @@ def _pass_on(timing: Timing, waves: Waves, edge: int, source: int, value: int, s
     return end
 
 
-@inner_kernel
+@kernel_step
 def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, value: int, start: int) -> int:
     """Write the edges that the gate's inputs cause, from `start` on, and return where they end."""
     first, inputs, end = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node], start
@@ -125,7 +126,7 @@ def _respond(graph: Graph, timing: Timing, waves: Waves, node: int, state: int, 
             value, end = 1 - value, _send(waves.times_ps, start, end, now_ps, delay_ps)
 
 
-@inner_kernel
+@kernel_step
 def _add_own_pulse(waves: Waves, node: int, start: int, end: int) -> int:
     """The strike holds the output wrong from time 0, whatever the inputs do. Returns where the edges now begin."""
     while start < end and waves.times_ps[start] <= waves.struck_ps[node]:
@@ -145,7 +146,7 @@ class _Inputs(NamedTuple):
     moving: int
 
 
-@inner_kernel
+@kernel_step
 def _inputs_of(graph: Graph, values: Words, vector: int, waves: Waves, node: int) -> _Inputs:
     state = flipped = moving = 0
     first = graph.fanin_start[node]
@@ -162,7 +163,7 @@ def _inputs_of(graph: Graph, values: Words, vector: int, waves: Waves, node: int
     return _Inputs(state, flipped, moving)
 
 
-@inner_kernel
+@kernel_step
 def _from_all_inputs(graph: Graph, waves: Waves, node: int) -> tuple[int, int]:
     """How many edges arrive, and their origins."""
     arriving = origins = 0
@@ -175,7 +176,8 @@ def _from_all_inputs(graph: Graph, waves: Waves, node: int) -> tuple[int, int]:
 @inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = node = visits = 0
+    reached = used = visits = 0
+    node = np.intp(0)
     while waves.frontier.size[0]:
         node, visits = unsigned(pop(waves.frontier, node)), visits + 1
         state, flips, moving = _inputs_of(graph, values, vector, waves, node)

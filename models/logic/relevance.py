@@ -15,6 +15,7 @@ from sercat.models.arrays import Indices
 from sercat.models.compiled import inner_kernel, unsigned
 from sercat.models.logic.frontier import Frontier, pop, push, push_fanout
 from sercat.models.logic.graph import Graph, Words
+from sercat.models.logic.steps import kernel_step
 
 # The first rows of `marks`: that of all known gates, and some to work in.
 _ZEROS, _MAY_MATCH, _MUST_MATCH, _MAY_BE_ONE, _MUST_BE_ONE, _LEADS_ON, _FIRST_FREE = range(7)
@@ -37,7 +38,7 @@ def empty_relevance(nodes: int, words: int) -> Relevance:
 EVERY_GATE = empty_relevance(0, 0)
 
 
-@inner_kernel
+@kernel_step
 def is_relevant(relevance: Relevance, node: int, vector: int) -> int:
     if relevance.row.size == 0:
         return 1
@@ -45,7 +46,7 @@ def is_relevant(relevance: Relevance, node: int, vector: int) -> int:
     return mark
 
 
-@inner_kernel
+@kernel_step
 def _give_row(relevance: Relevance, node: int, rows_used: int) -> int:
     """Unless it has one. Returns how many are now used."""
     if relevance.row[node] != _ZEROS:
@@ -56,7 +57,7 @@ def _give_row(relevance: Relevance, node: int, rows_used: int) -> int:
     return rows_used + 1
 
 
-@inner_kernel
+@kernel_step
 def _mark_from_inputs(graph: Graph, values: Words, relevance: Relevance, node: int, row: int) -> None:
     """Mark the strikes in which the known inputs do not settle the gate's output."""
     marks, words, cube = relevance.marks, relevance.marks.shape[1], graph.cube_start[node]
@@ -95,7 +96,7 @@ def _mark_from_inputs(graph: Graph, values: Words, relevance: Relevance, node: i
         marks[row, word] |= marks[_MAY_BE_ONE, word] & ~marks[_MUST_BE_ONE, word]
 
 
-@inner_kernel
+@kernel_step
 def _keep_what_leads_on(graph: Graph, relevance: Relevance, node: int) -> None:
     marks, words, row = relevance.marks, relevance.marks.shape[1], relevance.row[node]
     for word in range(words):
@@ -122,7 +123,7 @@ def find_relevant(
             rows_used = _give_row(relevance, struck[place], rows_used)
             relevance.marks[relevance.row[struck[place]], vector >> 6] |= 1 << (vector & 63)
             push(frontier, struck[place])
-    count = node = 0
+    count = node = np.intp(0)
     while frontier.size[0]:
         node = unsigned(pop(frontier, node))
         rows_used = _give_row(relevance, node, rows_used)

@@ -12,6 +12,7 @@ from sercat.models.logic.layout import ZoneMap
 from sercat.models.logic.ovals import Oval, Struck, find_struck, swap
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike, with_more_room
 from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import value_in
 
@@ -49,7 +50,7 @@ class Conditions(NamedTuple):
     neighbours: int  # a place in NEIGHBOURS
 
 
-@inner_kernel
+@kernel_step
 def _judge(
     graph: Graph,
     timing: Timing,
@@ -72,7 +73,7 @@ def _judge(
     return fate, upsets, origins
 
 
-@inner_kernel
+@kernel_step
 def _step(graph: Graph, node: int, forward: bool, die: int) -> int:
     """One of the node's fan-outs or fan-ins, or itself if it has none."""
     start, nodes = (graph.fanout_start, graph.fanout) if forward else (graph.fanin_start, graph.fanin)
@@ -81,7 +82,7 @@ def _step(graph: Graph, node: int, forward: bool, die: int) -> int:
     return found
 
 
-@inner_kernel
+@kernel_step
 def _outputs_of_first(zones: ZoneMap, struck: Struck, count: int) -> int:
     """Move all struck outputs of the first cell to the front, and count them: they are one transient."""
     own = min(count, 1)
@@ -92,7 +93,7 @@ def _outputs_of_first(zones: ZoneMap, struck: Struck, count: int) -> int:
     return own
 
 
-@inner_kernel
+@kernel_step
 def _take_netlist_neighbours(graph: Graph, struck: Struck, kept: int, count: int, die: int) -> int:
     """Put a fan-in, a fan-out, or a gate that shares one of those, in the place of each gate after those kept."""
     for _ in range(_TRIES * (count - 1)):
@@ -108,7 +109,7 @@ def _take_netlist_neighbours(graph: Graph, struck: Struck, kept: int, count: int
     return kept
 
 
-@inner_kernel
+@kernel_step
 def _share_blame(struck: Struck, count: int, origins: int, blame: Blame) -> None:
     guilty = 0
     for place in range(count):

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import kernel
 from sercat.models.logic.fates import DETECTED, FAILURE, LATENT
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import WORD_BITS, Graph, Words
 from sercat.models.logic.machine import ALARM, OBSERVED, Machine
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, propagate, strike
+from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import evaluate_words, input_state, value_in
 
@@ -61,7 +62,7 @@ class Pulses(NamedTuple):
     clock_ps: float
 
 
-@inner_kernel
+@kernel_step
 def _invert_states(graph: Graph, machine: Machine, values: Words, work: Work, wrong_bits: int) -> int:
     """In the trials whose fate is still open. Returns how many nodes changed."""
     changed = 0
@@ -80,7 +81,7 @@ def _invert_states(graph: Graph, machine: Machine, values: Words, work: Work, wr
     return changed
 
 
-@inner_kernel
+@kernel_step
 def _spread(graph: Graph, values: Words, work: Work, changed: int) -> int:
     node = 0
     while work.frontier.size[0]:
@@ -96,7 +97,7 @@ def _spread(graph: Graph, values: Words, work: Work, changed: int) -> int:
     return changed
 
 
-@inner_kernel
+@kernel_step
 def _clock_and_restore(machine: Machine, values: Words, work: Work, changed: int) -> int:
     """Returns how many bits are wrong after the edge."""
     wrong_bits = 0
@@ -131,7 +132,7 @@ def _follow(graph: Graph, machine: Machine, good: Words, work: Work, wrong_bits:
         work.fates[LATENT, word] &= ~(work.fates[FAILURE, word] | work.fates[DETECTED, word])
 
 
-@inner_kernel
+@kernel_step
 def _count(work: Work, items: Indices, weights: Floats, tally: Tally) -> None:
     """`items` and `weights` are by trial. Clears the fates."""
     for fate in range(3):
@@ -154,14 +155,14 @@ def follow_upsets(graph: Graph, machine: Machine, good: Words, work: Work, tally
         _count(work, items, weights, tally)
 
 
-@inner_kernel
+@kernel_step
 def _window_ps(timing: Timing, waves: Waves, node: int, value: int, edge: int) -> tuple[float, float]:
     """The times of a strike, from a clock edge, at which the pulse that begins with this edge is latched."""
     first_ps = -waves.times_ps[edge + 1] - timing.setup_ps[node, value]
     return first_ps, max(timing.hold_ps[node, 1 - value] - waves.times_ps[edge], first_ps)
 
 
-@inner_kernel
+@kernel_step
 def _along_windows(
     graph: Graph, timing: Timing, values: Words, trial: int, waves: Waves, reached: int, wanted_ps: float
 ) -> tuple[float, float]:
@@ -176,7 +177,7 @@ def _along_windows(
     return length_ps, strike_ps
 
 
-@inner_kernel
+@kernel_step
 def _latch(machine: Machine, work: Work, node: int, trial: int, wrong_bits: int) -> int:
     word, mark = trial >> 6, 1 << (trial & 63)
     work.fates[FAILURE, word] |= mark if machine.sight[node] & OBSERVED else 0
@@ -192,7 +193,7 @@ def _latch(machine: Machine, work: Work, node: int, trial: int, wrong_bits: int)
     return wrong_bits
 
 
-@inner_kernel
+@kernel_step
 def _latch_at_a_time_that_counts(
     graph: Graph,
     machine: Machine,
