@@ -1,9 +1,8 @@
 """Give each gate and flip-flop of a circuit its cell."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -108,6 +107,18 @@ def _timed(cell: Cell) -> Cell:
     return cell
 
 
+def _alike(
+    circuit: Circuit, by_function: bool, placed: Mapping[str, str]
+) -> Iterator[tuple[tuple[str, int, str, str, str], Indices]]:
+    """The nodes that share a function, a count of inputs, a cell, its pin, and the cell that they are placed as."""
+    kinds, kind = numbered(
+        (function, len(inputs), "" if by_function else cell, "" if by_function else pin, placed.get(name, ""))
+        for name, function, inputs, _, cell, _, pin in circuit.gates
+    )
+    nodes = np.argsort(kind, kind="stable") + circuit.graph.first_gate
+    return zip(kinds, np.split(nodes, np.cumsum(np.bincount(kind)))[:-1], strict=True)
+
+
 def bind(
     circuit: Circuit, library: Library, by_function: bool = False, placed: Mapping[str, str] | None = None
 ) -> Design:
@@ -116,18 +127,8 @@ def bind(
     process, assumed, placed = process_like(library), [], placed or {}
     if not by_function:
         require_own_cells(circuit.netlist, library)
-    gates = circuit.gates
-    kinds, kind = numbered(
-        zip(
-            map(attrgetter("function"), gates),
-            map(len, map(attrgetter("inputs"), gates)),
-            repeat(("", "")) if by_function else map(attrgetter("cell", "pin"), gates),
-            map(placed.get, map(attrgetter("name"), gates), repeat("")),
-        )
-    )
-    by_kind = np.split(np.argsort(kind, kind="stable") + circuit.graph.first_gate, np.cumsum(np.bincount(kind))[:-1])
     groups = []
-    for (function, inputs, (name, pin), placed_as), nodes in zip(kinds, by_kind, strict=False):
+    for (function, inputs, name, pin, placed_as), nodes in _alike(circuit, by_function, placed):
         cell = _timed(library.cells[name]) if name else library.cells.get(placed_as)
         if not (name or (cell and cell.computes(function, inputs))):
             cell = library.smallest_gate(function, inputs)

@@ -1,6 +1,6 @@
 """Cells on a die, and where their sensitive zones then lie."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ class Outlines(NamedTuple):
 def in_design_order(design: Design, placement: Placement) -> Placement:
     """Private. With a row for each instance of the design, and no other."""
     if (names := list(design.instances)) == placement.names:
-        return placement
+        return replace(placement, names=names)  # the same objects, which the next comparison need not read
     rows = looked_up({name: row for row, name in enumerate(placement.names)}, names)
     orientations = [placement.orientations[row] for row in rows.tolist()]
     return Placement(placement.die_um, names, placement.x_um[rows], placement.y_um[rows], orientations)

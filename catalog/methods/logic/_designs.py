@@ -125,7 +125,7 @@ def placed_design(
         placed = {name: cell for name, cell, orientation in rows if orientation}
         _require_same_cells(design, dataset, placed)
         warnings += _extra_cells_warnings(design, cells, dataset, placed)
-        placement = layout.in_design_order(design, placement)
+    placement = layout.in_design_order(design, placement)
     if "nets" in dataset.table.columns:
         _require_same_nets(design, dataset)
     return design, placement, warnings + _outline_warnings(design, placement, dataset)

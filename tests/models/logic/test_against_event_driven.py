@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 
 from sercat.models.logic import transients
-from sercat.models.logic.graph import circuit_of
+from sercat.models.logic.frontier import empty_frontier
+from sercat.models.logic.graph import circuit_of, starts_of
 from sercat.models.logic.masking import logical_masking
+from sercat.models.logic.ovals import Struck
+from sercat.models.logic.relevance import empty_relevance, find_relevant
 from sercat.models.logic.timing import Timing
-from sercat.models.logic.vectors import counting_bits, settled
+from sercat.models.logic.vectors import counting_bits, packed, settled
 
 plain = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("event_driven.py"))))
 
@@ -21,8 +24,27 @@ def sources_in(circuit, vector):
     return {net: bool(vector >> graph.variable[node] & 1) != bool(graph.inverted[node]) for net, node in nodes.items()}
 
 
+def through_every_gate(circuit, timing, given, clock_ps):
+    values = settled(circuit.graph, counting_bits(circuit.variables, 0, 1))
+    return transients.inject(circuit.graph, timing, values, given, clock_ps)
+
+
+def through_relevant_gates(circuit, timing, given, clock_ps):
+    graph, is_struck = circuit.graph, given.width_ps > 0
+    values = settled(graph, packed(given.vector >> np.arange(circuit.variables)[:, None] & 1))
+    struck, starts = Struck(given.node[is_struck], given.width_ps[is_struck]), starts_of(is_struck.sum(axis=1))
+    relevance, fates = empty_relevance(circuit.nodes, values.shape[1]), transients.empty_fates(given.vector.size)
+    find_relevant(graph, values, struck.node, starts, empty_frontier(graph), relevance)
+    blame = transients.Blame(np.zeros(circuit.nodes, np.intp), np.zeros(circuit.nodes))
+    transients.Room(graph, relevance=relevance).run(
+        transients.follow_struck, graph, timing, clock_ps, values, given.time_ps, struck, starts, fates, blame
+    )
+    return fates
+
+
+@pytest.mark.parametrize("follow", [through_every_gate, through_relevant_gates])
 @pytest.mark.parametrize("seed", range(6))
-def test_every_strike_has_the_same_fate(random_netlist, seed, monkeypatch):
+def test_every_strike_has_the_same_fate(random_netlist, seed, follow, monkeypatch):
     monkeypatch.setattr(transients.Room.__init__, "__defaults__", (8,))  # so that the waves must grow
     circuit, rng, count, clock_ps = circuit_of(random_netlist(seed)), np.random.default_rng(seed), 500, 400.0
     graph = circuit.graph
@@ -35,7 +57,7 @@ def test_every_strike_has_the_same_fate(random_netlist, seed, monkeypatch):
     nodes = np.array([rng.choice(len(circuit.gates), 3, replace=False) for _ in range(count)]) + graph.first_gate
     widths_ps = rng.uniform(10, 160, (count, 3)) * (rng.random((count, 3)) < [1, 0.4, 0.2])
     given = transients.Injections(nodes, widths_ps, rng.integers(0, 64, count), rng.uniform(0, clock_ps, count))
-    fates = transients.inject(graph, timing, settled(graph, counting_bits(circuit.variables, 0, 1)), given, clock_ps)
+    fates = follow(circuit, timing, given, clock_ps)
 
     watched = [*circuit.netlist.outputs.values(), *(pin.net for pin in circuit.netlist.data_pins)]
     expected, most_edges = [], 0
