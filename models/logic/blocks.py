@@ -53,10 +53,8 @@ def follow_ovals(
     room, frontier = Room(graph, relevance=relevance), empty_frontier(graph)
     struck = room_for_struck(graph, _USUAL_STRUCK)
     for block, its_nodes in zip(blocks, needed, strict=True):
-        some, fates = (
-            Strikes(*(column[block] for column in strikes)),
-            Fates(*(column[block] for column in all_fates)),
-        )
+        some = Strikes(strikes.ovals[block], strikes.time_ps[block], strikes.dice[block])
+        fates = Fates(*(column[block] for column in all_fates))
         starts = np.zeros(some.time_ps.size + 1, np.intp)
         settle(graph, its_nodes, drawn_bits(graph, _BLOCK_WORDS, rng), values)
         while not find_all_struck(graph, zones, conditions, values, some, struck, starts, fates.pulses):

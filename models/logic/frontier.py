@@ -30,7 +30,7 @@ def push_if(frontier: Frontier, node: int, wanted: int) -> None:
 
 @inner_kernel
 def push(frontier: Frontier, node: int) -> None:
-    push_if(frontier, node, np.intp(1))
+    push_if(frontier, node, 1)
 
 
 @inner_kernel

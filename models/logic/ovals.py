@@ -84,7 +84,7 @@ def find_struck(
     reach_y = math.sqrt((oval.long_um * oval.sin) ** 2 + (oval.short_um * oval.cos) ** 2)
     left, right = _bins(oval.x_um - zones.origin_um[0], reach_x + zones.reach_um[0], zones.bin_um, zones.columns)
     bottom, top = _bins(oval.y_um - zones.origin_um[1], reach_y + zones.reach_um[1], zones.bin_um, zones.rows)
-    count, nearest, least = 0, np.intp(0), math.inf
+    count, nearest, least = 0, 0, math.inf
     for row in range(bottom, top):
         for each in range(zones.bin_start[row * zones.columns + left], zones.bin_start[row * zones.columns + right]):
             zone = unsigned(each)
@@ -103,5 +103,5 @@ def find_struck(
                 count = max(count, place + 1)
                 if x_um**2 + y_um**2 < least:
                     nearest, least = place, x_um**2 + y_um**2
-    swap(struck, np.intp(0), nearest)
+    swap(struck, 0, nearest)
     return count

@@ -93,9 +93,10 @@ def _batch(target: Target, die_um: Sequence[float], exposure: Exposure, seed: in
     and most of the circuit can be left alone.
     """
     number, strips, count = job
+    rng = stream(seed, number)
     left, bottom, right, top = die_um
     low_um, high_um = (bottom + (top - bottom) * edge / strips for edge in (number, number + 1))
-    strikes = draw_strikes(count, (left, low_um, right, high_um), exposure, rng := stream(seed, number))
+    strikes = draw_strikes(count, (left, low_um, right, high_um), exposure, rng)
     strikes.ovals[:, 0].sort()  # all that is drawn is independent, so one column may be sorted alone
     fates, blame = follow_ovals(target, exposure.conditions, strikes, rng)
     tile, tiles = tile_of(die_um, strikes.ovals[:, 0], strikes.ovals[:, 1]), TILES_A_SIDE**2

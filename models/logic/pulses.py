@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from sercat.models.arrays import Floats, Indices, Mask
 from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
-from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_if
+from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
-from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
+from sercat.models.logic.relevance import EVERY_GATE, Relevance, push_relevant_fanout
 from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import output_in, value_in
@@ -176,8 +176,7 @@ def _from_all_inputs(graph: Graph, waves: Waves, node: int) -> tuple[int, int]:
 @inner_kernel
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
-    reached = used = visits = 0
-    node = np.intp(0)
+    reached = used = node = visits = unsigned(0)
     while waves.frontier.size[0]:
         node, visits = unsigned(pop(waves.frontier, node)), visits + 1
         state, flips, moving = _inputs_of(graph, values, vector, waves, node)
@@ -206,9 +205,10 @@ def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: W
         waves.flipped[node], waves.first[node], waves.edges[node] = is_flipped, start, end - start
         used = end if end > start else used
         if end > start or is_flipped:
-            for link in range(graph.fanout_start[node], graph.fanout_start[unsigned(node + 1)]):
-                reader = unsigned(graph.fanout[unsigned(link)])
-                push_if(waves.frontier, reader, is_relevant(waves.relevance, reader, vector))
+            if waves.relevance.row.size:
+                push_relevant_fanout(waves.frontier, graph, waves.relevance, node, vector)
+            else:
+                push_fanout(waves.frontier, graph, node)
     waves.visits[0] = visits
     return reached
 

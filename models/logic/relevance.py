@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sercat.models.arrays import Indices
 from sercat.models.compiled import inner_kernel, unsigned
-from sercat.models.logic.frontier import Frontier, pop, push, push_fanout
+from sercat.models.logic.frontier import Frontier, pop, push, push_fanout, push_if
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.steps import kernel_step
 
@@ -44,6 +44,13 @@ def is_relevant(relevance: Relevance, node: int, vector: int) -> int:
         return 1
     mark: int = relevance.marks[relevance.row[unsigned(node)], unsigned(vector >> 6)] >> (vector & 63) & 1
     return mark
+
+
+@kernel_step
+def push_relevant_fanout(frontier: Frontier, graph: Graph, relevance: Relevance, node: int, vector: int) -> None:
+    for link in range(graph.fanout_start[node], graph.fanout_start[unsigned(node + 1)]):
+        reader = unsigned(graph.fanout[unsigned(link)])
+        push_if(frontier, reader, is_relevant(relevance, reader, vector))
 
 
 @kernel_step
@@ -123,7 +130,7 @@ def find_relevant(
             rows_used = _give_row(relevance, struck[place], rows_used)
             relevance.marks[relevance.row[struck[place]], vector >> 6] |= 1 << (vector & 63)
             push(frontier, struck[place])
-    count = node = np.intp(0)
+    count, node = 0, unsigned(0)
     while frontier.size[0]:
         node = unsigned(pop(frontier, node))
         rows_used = _give_row(relevance, node, rows_used)
