@@ -61,6 +61,11 @@ def shared_by(sharing: Sharing) -> Iterator[None]:
         _sharing.reset(token)
 
 
+def spare_cores() -> int:
+    """Beside this one. A worker, or the client of workers, has none."""
+    return thread_count() - 1 if _sharing.get() is in_threads else 0
+
+
 def run_batches(work: Callable[[Job], Done], jobs: Sequence[Job], progress: Progress | None = None) -> Iterator[Done]:
     """The results in the order of the jobs."""
     for number, done in enumerate(_sharing.get()(work, jobs), 1):

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import IndexDataCacheFile
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, overload, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -79,6 +79,13 @@ def kernel(function: F) -> F:
 def inner_kernel(function: F) -> F:
     """A kernel that makes no array. It is inlined, and counts no references, which can take most of a loop's time."""
     return _compiled(function, forceinline=True, _nrt=False)
+
+
+def kernel_step(function: F) -> F:
+    """As `inner_kernel`, for one that only kernels call. It gets no entry from Python, which for a named tuple of many
+    arrays takes longer to compile than the function itself."""
+    register: Any = register_jitable
+    return cast(F, register(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
 def lowest_bit(word: int) -> int:

@@ -1,6 +1,5 @@
 """Move records and rows between Python and DuckDB in bulk. Row by row, an ORM manages 700 a second."""
 
-import json
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
@@ -31,12 +30,17 @@ def fetch(connection: Connection, model: type[R], condition: str, *parameters: o
     return [model(**row) for row in rows_of(connection, query, parameters)]
 
 
+def _insert_block(connection: Connection, query: str, block: Mapping[str, Column]) -> None:
+    connection.register("block", block)
+    connection.execute(query)
+    connection.unregister("block")
+
+
 def insert(connection: Connection, model: type[Record], rows: Sequence[Mapping[str, Any]]) -> None:
     """Add records, and pass over those whose key is there already."""
     table = _table_of(model)
     verb = "INSERT OR IGNORE" if model.keyed else "INSERT"
     holds_json = {column.name for column in table.columns if isinstance(column.type, JSON)}
-    shape = json.dumps([{column.name: "VARCHAR" for column in table.columns}])
 
     def as_text(name: str, value: object) -> str | None:
         if name in holds_json:
@@ -44,9 +48,9 @@ def insert(connection: Connection, model: type[Record], rows: Sequence[Mapping[s
         return None if value is None else value.isoformat() if isinstance(value, datetime) else str(value)
 
     for start in range(0, len(rows), _BLOCK_RECORDS):
-        block = [{name: as_text(name, row[name]) for name in row} for row in rows[start : start + _BLOCK_RECORDS]]
-        query = f"{verb} INTO {table.name} BY NAME SELECT unnest(from_json(?, '{shape}'), max_depth := 2)"
-        connection.execute(query, [json.dumps(block)])
+        some = rows[start : start + _BLOCK_RECORDS]
+        block = {name: np.array([as_text(name, row[name]) for row in some], object) for name in some[0]}
+        _insert_block(connection, f"{verb} INTO {table.name} BY NAME FROM block", block)
 
 
 def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) -> None:
@@ -69,9 +73,7 @@ def store_rows(connection: Connection, kind: Kind, sha256: str, table: Table) ->
             f"c{place}": part.astype(object) if is_text(part) else part.copy() for place, part in enumerate(parts)
         }
         block["row"] = np.arange(start + 1, min(start + _BLOCK_ROWS, table.size) + 1)
-        connection.register("block", block)
-        connection.execute(query)
-        connection.unregister("block")
+        _insert_block(connection, query, block)
 
 
 def load_rows(connection: Connection, kind: Kind, sha256: str) -> Table:

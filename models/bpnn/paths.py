@@ -7,10 +7,9 @@ import numpy as np
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.bpnn.terrain import Terrain
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_step
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.graph import WORD_BITS, Graph, Words
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import evaluate_words, ones_in
 
 STAGES = 20

@@ -8,10 +8,9 @@ from scipy.special import stdtrit
 
 from sercat.models.arrays import Floats, Indices
 from sercat.models.batches import Progress, batch_sizes, run_batches, stream
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_step
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.graph import WORD_BITS, Circuit, Graph, Levels, Words, gate_nodes
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import counting_bits, drawn_bits, evaluate_words, ones_in, packed, settled
 from sercat.models.statistics.interval import Interval
 

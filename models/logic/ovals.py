@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import inner_kernel, unsigned
+from sercat.models.compiled import inner_kernel, kernel_step, unsigned
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.vectors import input_state, value_in
 
 

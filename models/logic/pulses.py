@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sercat.models.arrays import Floats, Indices, Mask
-from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
+from sercat.models.compiled import inner_kernel, kernel_step, lowest_bit, unsigned
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push, push_fanout
 from sercat.models.logic.functions import MOST_INPUTS
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.relevance import EVERY_GATE, Relevance, push_relevant_fanout
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import output_in, value_in
 

@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel, unsigned
+from sercat.models.compiled import inner_kernel, kernel_step, unsigned
 from sercat.models.logic.frontier import Frontier, pop, push, push_fanout, push_if
 from sercat.models.logic.graph import Graph, Words
-from sercat.models.logic.steps import kernel_step
 
 # The first rows of `marks`: that of all known gates, and some to work in.
 _ZEROS, _MAY_MATCH, _MUST_MATCH, _MAY_BE_ONE, _MUST_BE_ONE, _LEADS_ON, _FIRST_FREE = range(7)

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import inner_kernel, kernel, unsigned
+from sercat.models.compiled import inner_kernel, kernel, kernel_step, unsigned
 from sercat.models.logic.graph import Graph, Words
 from sercat.models.logic.layout import ZoneMap
 from sercat.models.logic.ovals import Oval, Struck, find_struck, swap
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, empty_waves, is_latched, propagate, strike, with_more_room
 from sercat.models.logic.relevance import EVERY_GATE, Relevance, is_relevant
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import value_in
 

@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_step
 from sercat.models.logic.fates import DETECTED, FAILURE, LATENT
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import WORD_BITS, Graph, Words
 from sercat.models.logic.machine import ALARM, OBSERVED, Machine
 from sercat.models.logic.pulses import NO_ROOM, Waves, clear, propagate, strike
-from sercat.models.logic.steps import kernel_step
 from sercat.models.logic.timing import Timing
 from sercat.models.logic.vectors import evaluate_words, input_state, value_in
 

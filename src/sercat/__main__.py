@@ -1,15 +1,13 @@
 """The entry point of the `sercat` command and of `python -m sercat`."""
 
-import atexit
-import gc
 import os
 import signal
 import sys
 
 from sercat.catalog.common.files import remove_drafts
+from sercat.catalog.common.garbage import tidy_less_often
 
 INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at the usual 700, the search for garbage takes a fifth of a short command
 
 
 def _stop_at_once(*_: object) -> None:
@@ -20,9 +18,7 @@ def _stop_at_once(*_: object) -> None:
 
 
 def _spare_needless_work() -> None:
-    """For the command alone: a program that imports sercat keeps its own settings."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # or all that the libraries hold is searched again at the end
+    tidy_less_often()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
     sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]  # DuckDB would load it, to look for data frames
 
