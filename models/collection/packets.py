@@ -10,7 +10,7 @@ from sercat.models.collection import mesh as m
 from sercat.models.collection.mesh import Mesh
 from sercat.models.collection.plan_view import NONE, longest_funnel_at
 from sercat.models.collection.walk import Carriers, free_carriers, slab_at
-from sercat.models.compiled import inner_kernel, kernel
+from sercat.models.compiled import kernel, kernel_step
 from sercat.models.transport.geometry import MOST_CELLS_CROSSED
 from sercat.models.transport.slowing import Slowing, ionising_MeV, place_of, value_at
 from sercat.models.units import SILICON_FC_PER_MEV
@@ -48,7 +48,7 @@ def _measure(mesh: Mesh, slowing: Slowing, tracks: Tracks, length_um: Floats, ch
         charge_fC[track] = (ionising_MeV(slowing, species, range_um) - left_MeV) * SILICON_FC_PER_MEV
 
 
-@inner_kernel
+@kernel_step
 def _holder(mesh: Mesh, tracks: Tracks, track: int, path_um: float) -> tuple[int, int, int]:
     """The shape that holds a point of a track, if any, and the column and row of its cell."""
     plan, depth = mesh.plan, tracks.start_um[track, 2] + path_um * tracks.direction[track, 2]

@@ -4,12 +4,12 @@ import math
 
 from sercat.models.arrays import Floats
 from sercat.models.collection.mesh import BUCKETS, FUNNEL_UM, INSULATOR, OWNER, Plan
-from sercat.models.compiled import inner_kernel
+from sercat.models.compiled import inner_kernel, kernel_step
 
 NONE = -1
 
 
-@inner_kernel
+@kernel_step
 def bucket_of(plan: Plan, slab: int, x: float, y: float) -> int:
     column = min(max(int(x * plan.per_pitch_x * BUCKETS), 0), BUCKETS - 1)
     return (slab * BUCKETS + column) * BUCKETS + min(max(int(y * plan.per_pitch_y * BUCKETS), 0), BUCKETS - 1)
@@ -35,7 +35,7 @@ def nearest(plan: Plan, slab: int, x: float, y: float) -> tuple[int, float]:
     return found, least_um
 
 
-@inner_kernel
+@kernel_step
 def longest_funnel_at(plan: Plan, slab: int, x: float, y: float) -> int:
     """Of the shapes that hold a point of the cell, that with the longest funnel; or NONE."""
     found, bucket = NONE, bucket_of(plan, slab, x, y)
@@ -47,7 +47,7 @@ def longest_funnel_at(plan: Plan, slab: int, x: float, y: float) -> int:
     return found
 
 
-@inner_kernel
+@kernel_step
 def clear_um(plan: Plan, slab: int, x: float, y: float, wall: int, wall_um: float) -> float:
     """How far a move can go and meet nothing but one flat face of an insulator, which mirrors it exactly."""
     if wall == NONE or plan.shapes[wall, OWNER] != INSULATOR:
@@ -63,7 +63,7 @@ def clear_um(plan: Plan, slab: int, x: float, y: float, wall: int, wall_um: floa
     return max(least_um, wall_um) if faces == 1 else wall_um
 
 
-@inner_kernel
+@kernel_step
 def first_met(plan: Plan, bucket: int, x: float, y: float, dx: float, dy: float) -> tuple[int, int, float]:
     """The shape that a move enters first, the column of the side that it crosses, and the share of the move by then."""
     found, found_side, soonest, shapes = NONE, 0, 1.0, plan.shapes

@@ -15,7 +15,7 @@ from sercat.models.collection import mesh as m
 from sercat.models.collection.mesh import Mesh, Plan
 from sercat.models.collection.plan_view import NONE, bucket_of, clear_um, first_met, nearest, outside_um
 from sercat.models.collection.substrate import LOG_FIRST, LOG_STEP, Substrate
-from sercat.models.compiled import inner_kernel
+from sercat.models.compiled import inner_kernel, kernel_step
 
 _CLEARANCE = 2.5  # a wall stays this many jumps away, or one step
 _MOST_PECLET, _MOST_PECLET_AT_LEVEL = 2.0, 0.5  # drift over diffusion in one jump
@@ -45,7 +45,7 @@ class Carriers(NamedTuple):
     time_ns: Floats
 
 
-@inner_kernel
+@kernel_step
 def _exit_time(share: float) -> float:
     if share >= 1 - _TAIL:
         return 4 / math.pi**2 * math.log(4 / (math.pi * (1 - share)))
@@ -54,7 +54,7 @@ def _exit_time(share: float) -> float:
     return float(_EXIT_TIMES[index] + (place - index) * (_EXIT_TIMES[index + 1] - _EXIT_TIMES[index]))
 
 
-@inner_kernel
+@kernel_step
 def _jump_within(slabs: Floats, slab: int, room_um: float, rng: np.random.Generator) -> tuple[float, float]:
     """The change of depth, and the time. With a uniform drift, that time does not depend on the direction."""
     diffusivity, drift = slabs[slab, m.DIFFUSIVITY], slabs[slab, m.DRIFT]
@@ -67,7 +67,7 @@ def _jump_within(slabs: Floats, slab: int, room_um: float, rng: np.random.Genera
     return (length_um if rng.random() * (1 + math.exp(-peclet)) < 1 else -length_um), time * length_um**2 / diffusivity
 
 
-@inner_kernel
+@kernel_step
 def _longest_root_ns(mesh: Mesh, slab: int, room_um: float) -> float:
     """The longest jump from a level into a slab, over the root of its diffusivity."""
     diffusivity, thickness_um = mesh.slabs[slab, m.DIFFUSIVITY], mesh.levels_um[slab + 1] - mesh.levels_um[slab]
@@ -75,7 +75,7 @@ def _longest_root_ns(mesh: Mesh, slab: int, room_um: float) -> float:
     return float(min(room_um, thickness_um, by_drift_um) / math.sqrt(diffusivity))
 
 
-@inner_kernel
+@kernel_step
 def _side_of_level(slabs: Floats, slab: int, root_ns: float, heading: float) -> tuple[float, float, float]:
     """The jump's length; and the steady outflow and content of that side, for a unit density at the level."""
     length_um = root_ns * math.sqrt(slabs[slab, m.DIFFUSIVITY])
@@ -84,7 +84,7 @@ def _side_of_level(slabs: Floats, slab: int, root_ns: float, heading: float) -> 
     return length_um, outflow, length_um * (0.5 + peclet / 12)
 
 
-@inner_kernel
+@kernel_step
 def _jump_from_level(
     mesh: Mesh, level: int, can_rise: bool, can_sink: bool, room_um: float, rng: np.random.Generator
 ) -> tuple[float, float]:
@@ -96,7 +96,7 @@ def _jump_from_level(
     return (-up_um if rng.random() * (up_flow + down_flow) < up_flow else down_um), time_ns
 
 
-@inner_kernel
+@kernel_step
 def _quantile(table: Floats, row: int, share: float) -> float:
     low, high = 0, table.shape[1] - 1
     while high - low > 1:
@@ -106,7 +106,7 @@ def _quantile(table: Floats, row: int, share: float) -> float:
     return math.exp(LOG_FIRST + LOG_STEP * (low + max(within, 0.0)))
 
 
-@inner_kernel
+@kernel_step
 def _jump_from_substrate(substrate: Substrate, row: int, rng: np.random.Generator) -> tuple[int, float, float]:
     """The carrier's fate; and if it comes back, its time and spread. Each is exact, and both are at one quantile."""
     share = rng.random()
@@ -115,7 +115,7 @@ def _jump_from_substrate(substrate: Substrate, row: int, rng: np.random.Generato
     return m.UNFINISHED, _quantile(substrate.by_time, row, share), _quantile(substrate.by_spread, row, share)
 
 
-@inner_kernel
+@kernel_step
 def _move_sideways(
     plan: Plan, slab: int, x: float, y: float, wall: int, wall_um: float, spread_um2: float, rng: np.random.Generator
 ) -> tuple[float, float, int]:
@@ -142,7 +142,7 @@ def _move_sideways(
     return x + dx, y + dy, NONE
 
 
-@inner_kernel
+@kernel_step
 def slab_at(levels_um: Floats, depth_um: float) -> int:
     slab = 0
     while slab < levels_um.size - 2 and levels_um[slab + 1] <= depth_um:
@@ -150,7 +150,7 @@ def slab_at(levels_um: Floats, depth_um: float) -> int:
     return slab
 
 
-@inner_kernel
+@kernel_step
 def _walk_one(mesh: Mesh, carriers: Carriers, index: int, rng: np.random.Generator) -> None:
     plan, levels, last_level = mesh.plan, mesh.levels_um, mesh.levels_um.size - 1
     x, y, depth = carriers.place_um[index, 0], carriers.place_um[index, 1], carriers.place_um[index, 2]

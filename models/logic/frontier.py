@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel, lowest_bit, unsigned
+from sercat.models.compiled import inner_kernel, kernel_step, lowest_bit, unsigned
 from sercat.models.logic.graph import Graph, Words
 
 
@@ -20,7 +20,7 @@ def empty_frontier(graph: Graph) -> Frontier:
     return Frontier(np.zeros((nodes >> 6) + 1, np.int64), np.zeros((nodes >> 12) + 1, np.int64), np.zeros(1, np.intp))
 
 
-@inner_kernel
+@kernel_step
 def push_if(frontier: Frontier, node: int, wanted: int) -> None:
     """`wanted` is 0 or 1."""
     frontier.size[0] += ~frontier.nodes[node >> 6] >> (node & 63) & wanted
@@ -28,12 +28,12 @@ def push_if(frontier: Frontier, node: int, wanted: int) -> None:
     frontier.words[node >> 12] |= wanted << (node >> 6 & 63)
 
 
-@inner_kernel
+@kernel_step
 def push(frontier: Frontier, node: int) -> None:
     push_if(frontier, node, 1)
 
 
-@inner_kernel
+@kernel_step
 def push_fanout(frontier: Frontier, graph: Graph, node: int) -> None:
     for link in range(graph.fanout_start[node], graph.fanout_start[unsigned(node + 1)]):
         push(frontier, unsigned(graph.fanout[unsigned(link)]))

@@ -35,7 +35,7 @@ def room_for_struck(graph: Graph, spare: int = 0) -> Struck:
     return Struck(np.empty(graph.ends.size + spare, np.intp), np.empty(graph.ends.size + spare))
 
 
-@inner_kernel
+@kernel_step
 def swap(struck: Struck, one: int, other: int) -> None:
     struck.node[one], struck.node[other] = struck.node[other], struck.node[one]
     struck.width_ps[one], struck.width_ps[other] = struck.width_ps[other], struck.width_ps[one]
@@ -74,7 +74,7 @@ def _bins(offset_um: float, reach_um: float, bin_um: float, count: int) -> tuple
     return min(max(first, 0), count), min(max(last + 1, 0), count)
 
 
-@inner_kernel
+@kernel_step
 def find_struck(
     graph: Graph, zones: ZoneMap, values: Words, vector: int, oval: Oval, widths_ps: Floats, struck: Struck
 ) -> int:

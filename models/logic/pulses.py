@@ -172,7 +172,7 @@ def _from_all_inputs(graph: Graph, waves: Waves, node: int) -> tuple[int, int]:
     return arriving, origins
 
 
-@inner_kernel
+@kernel_step
 def propagate(graph: Graph, timing: Timing, values: Words, vector: int, waves: Waves) -> int:
     """Follow the pulses that `strike` set. Returns how many nodes were reached, or NO_ROOM."""
     reached = used = node = visits = unsigned(0)

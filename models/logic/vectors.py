@@ -3,7 +3,7 @@
 import numpy as np
 
 from sercat.models.arrays import Indices
-from sercat.models.compiled import inner_kernel, kernel, unsigned
+from sercat.models.compiled import kernel, kernel_step, unsigned
 from sercat.models.logic.functions import MOST_STATE_INPUTS
 from sercat.models.logic.graph import WORD_BITS, Graph, Levels, Words
 
@@ -64,14 +64,14 @@ def shuffled_cycles(trace: Levels) -> Words:
     return np.hstack([packed(trace[:, part.ravel()]) for part in parts if part.size])
 
 
-@inner_kernel
+@kernel_step
 def ones_in(word: int) -> int:
     word -= word >> 1 & 0x5555555555555555
     word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333)
     return (word + (word >> 4) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56 & 0xFF
 
 
-@inner_kernel
+@kernel_step
 def evaluate_words(graph: Graph, node: int, values: Words, term: Words) -> None:
     """Set a gate's row from those of its inputs. `term` is a row to work in."""
     first, inputs = graph.fanin_start[node], graph.fanin_start[node + 1] - graph.fanin_start[node]
@@ -123,13 +123,13 @@ def settled(graph: Graph, bits: Words) -> Words:
     return values
 
 
-@inner_kernel
+@kernel_step
 def value_in(values: Words, node: int, vector: int) -> int:
     value: int = values[unsigned(node), unsigned(vector >> 6)] >> (vector & 63) & 1
     return value
 
 
-@inner_kernel
+@kernel_step
 def input_state(graph: Graph, values: Words, node: int, vector: int) -> int:
     state, first = 0, graph.fanin_start[node]
     for pin in range(graph.fanin_start[node + 1] - first):
@@ -137,7 +137,7 @@ def input_state(graph: Graph, values: Words, node: int, vector: int) -> int:
     return state
 
 
-@inner_kernel
+@kernel_step
 def output_in(graph: Graph, node: int, state: int) -> int:
     if graph.fanin_start[unsigned(node + 1)] - graph.fanin_start[node] <= MOST_STATE_INPUTS:
         return int(graph.table[node] >> state & 1)
