@@ -88,6 +88,12 @@ def kernel_step(function: F) -> F:
     return cast(F, register(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
+def kernel_part(function: F) -> F:
+    """As `kernel`, for one that only kernels call, and that so needs no entry from Python."""
+    register: Any = register_jitable
+    return cast(F, register(error_model="numpy")(function))
+
+
 def lowest_bit(word: int) -> int:
     """The place of the lowest bit that is set. In a kernel it is one instruction."""
     return (int(word) & -int(word)).bit_length() - 1

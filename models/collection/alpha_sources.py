@@ -14,7 +14,7 @@ from sercat.models.collection.emitters import Body, Package, alpha_lines
 from sercat.models.collection.incoming import Incoming
 from sercat.models.collection.packets import Tracks
 from sercat.models.collection.solids import MATERIAL, SHAPES, leaving, on_sphere, stretches
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.stopping.materials import Material
 from sercat.models.transport.geometry import layers_of, materials_of
 from sercat.models.transport.slowing import SILICON, Slowing, grid_place, place_of, species_of, value_at
@@ -48,7 +48,7 @@ def materials_over(device: Device, package: Package | None) -> list[Material]:
     )
 
 
-@kernel
+@kernel_part
 def _slowed(slowing: Slowing, material: int, place: float, path_um: float) -> float:
     if material == _EMPTY or path_um <= 0:
         return place
@@ -56,7 +56,7 @@ def _slowed(slowing: Slowing, material: int, place: float, path_um: float) -> fl
     return place_of(slowing.log_range_um, row, value_at(slowing.log_range_um, row, place) - path_um)
 
 
-@kernel
+@kernel_part
 def _through_layers(above: _Above, slowing: Slowing, place: float, high_um: float, low_um: float, down: float) -> float:
     for layer in range(above.tops_um.size - 1, -1, -1):
         crossed_um = min(high_um, above.tops_um[layer]) - max(low_um, above.tops_um[layer - 1] if layer else 0.0)
@@ -64,7 +64,7 @@ def _through_layers(above: _Above, slowing: Slowing, place: float, high_um: floa
     return place
 
 
-@kernel
+@kernel_part
 def _down_to_silicon(above: _Above, slowing: Slowing, place: float, start: Point, direction: Point) -> float:
     """The energy on arrival, as a place in the tables. A solid's wall takes the place of the layer there."""
     down, done_um = -direction[2], 0.0
@@ -83,7 +83,7 @@ def _down_to_silicon(above: _Above, slowing: Slowing, place: float, start: Point
     return place
 
 
-@kernel
+@kernel_part
 def _from_body(
     above: _Above, slowing: Slowing, emission: _Emission, place: float, rng: np.random.Generator
 ) -> tuple[bool, Point, Point]:

@@ -10,7 +10,7 @@ from sercat.models.collection import mesh as m
 from sercat.models.collection.mesh import Mesh
 from sercat.models.collection.plan_view import NONE, longest_funnel_at
 from sercat.models.collection.walk import Carriers, free_carriers, slab_at
-from sercat.models.compiled import kernel, kernel_step
+from sercat.models.compiled import kernel, kernel_part, kernel_step
 from sercat.models.transport.geometry import MOST_CELLS_CROSSED
 from sercat.models.transport.slowing import Slowing, ionising_MeV, place_of, value_at
 from sercat.models.units import SILICON_FC_PER_MEV
@@ -63,7 +63,7 @@ def _holder(mesh: Mesh, tracks: Tracks, track: int, path_um: float) -> tuple[int
     return shape, column + int(plan.shapes[shape, m.CELL_X]), row + int(plan.shapes[shape, m.CELL_Y])
 
 
-@kernel
+@kernel_part
 def _add_funnel(funnels: Floats, count: int, from_um: float, to_um: float, holder: tuple[int, int, int]) -> int:
     if to_um <= from_um or count == funnels.shape[0]:
         return count
@@ -72,7 +72,7 @@ def _add_funnel(funnels: Floats, count: int, from_um: float, to_um: float, holde
     return count + 1
 
 
-@kernel
+@kernel_part
 def _share_gap(
     shapes: Floats,
     funnels: Floats,
@@ -91,7 +91,7 @@ def _share_gap(
     return _add_funnel(funnels, count, gap_um[1] - second_um * shrink, gap_um[1], after)
 
 
-@kernel
+@kernel_part
 def _find_funnels(mesh: Mesh, tracks: Tracks, track: int, length_um: float, spacing_um: float, funnels: Floats) -> int:
     """Probe the part of a track among the regions. Returns the number of funnels, which follow the path."""
     down = tracks.direction[track, 2]

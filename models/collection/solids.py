@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.transport.tracks import Point, clipped
 
 # A row of the table of solids: its middle, its half sizes, and these.
@@ -14,7 +14,7 @@ SHAPES = ("bar", "cylinder", "sphere")
 _BAR, _CYLINDER = 0, 1
 
 
-@kernel
+@kernel_part
 def _through_round(offset: Point, direction: Point, radius: float, upright: float) -> tuple[float, float]:
     """A sphere if `upright` is 1, and a cylinder without ends if it is 0."""
     speed = direction[0] ** 2 + direction[1] ** 2 + upright * direction[2] ** 2
@@ -39,7 +39,7 @@ def _through(solids: Floats, solid: int, start: Point, direction: Point, inset_u
     return max(first, enters), min(last, leaves)
 
 
-@kernel
+@kernel_part
 def stretches(solids: Floats, solid: int, start: Point, direction: Point) -> tuple[float, float, float, float]:
     """Where a line enters a solid, enters its hollow, leaves that, and leaves it. All are equal if it misses."""
     first, last = _through(solids, solid, start, direction, 0.0)
@@ -52,13 +52,13 @@ def stretches(solids: Floats, solid: int, start: Point, direction: Point) -> tup
     return first, last, last, last
 
 
-@kernel
+@kernel_part
 def on_sphere(rng: np.random.Generator) -> Point:
     up, azimuth = 2 * rng.random() - 1, 2 * math.pi * rng.random()
     return math.sqrt(1 - up * up) * math.cos(azimuth), math.sqrt(1 - up * up) * math.sin(azimuth), up
 
 
-@kernel
+@kernel_part
 def _on_surface(shape: float, half: Point, rng: np.random.Generator) -> tuple[Point, Point]:
     """A point drawn evenly over the outer surface, from the middle, and the outward normal there."""
     (a, b, c), sign, u, v = half, 1.0 if rng.random() < 0.5 else -1.0, 2 * rng.random() - 1, 2 * rng.random() - 1
@@ -78,7 +78,7 @@ def _on_surface(shape: float, half: Point, rng: np.random.Generator) -> tuple[Po
     return (a * x, a * y, a * z), (x, y, z)
 
 
-@kernel
+@kernel_part
 def leaving(solids: Floats, solid: int, rng: np.random.Generator) -> tuple[Point, Point]:
     """A point of the surface and a way out, as the lines of a uniform, isotropic source cross it: by the cosine."""
     point, normal = _on_surface(solids[solid, SHAPE], (solids[solid, 3], solids[solid, 4], solids[solid, 5]), rng)

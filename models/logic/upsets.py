@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import kernel, kernel_step
+from sercat.models.compiled import kernel, kernel_part, kernel_step
 from sercat.models.logic.fates import DETECTED, FAILURE, LATENT
 from sercat.models.logic.frontier import Frontier, empty_frontier, pop, push_fanout
 from sercat.models.logic.functions import MOST_STATE_INPUTS
@@ -116,7 +116,7 @@ def _clock_and_restore(machine: Machine, values: Words, work: Work, changed: int
     return wrong_bits
 
 
-@kernel
+@kernel_part
 def _follow(graph: Graph, machine: Machine, good: Words, work: Work, wrong_bits: int) -> None:
     """Finish `work.fates`, so that a trial has at most one. `good` is changed on the way, and restored."""
     for cycle in range(good.shape[0]):

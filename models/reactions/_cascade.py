@@ -10,7 +10,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.reactions._chart import (
     ALPHA,
     DEUTERON,
@@ -54,7 +54,7 @@ class _Spectators(NamedTuple):
     n: int
 
 
-@kernel
+@kernel_part
 def _put(waiting: Floats, row: int, nucleon: _Nucleon) -> int:
     waiting[row, 0] = nucleon.kind
     waiting[row, 1], waiting[row, 2], waiting[row, 3] = nucleon.position
@@ -62,13 +62,13 @@ def _put(waiting: Floats, row: int, nucleon: _Nucleon) -> int:
     return row + 1
 
 
-@kernel
+@kernel_part
 def _get(waiting: Floats, row: int) -> _Nucleon:
     position = Vector(waiting[row, 1], waiting[row, 2], waiting[row, 3])
     return _Nucleon(int(waiting[row, 0]), position, Vector(waiting[row, 4], waiting[row, 5], waiting[row, 6]))
 
 
-@kernel
+@kernel_part
 def _enter(entrance: Entrance, separation_MeV: float, radius_fm: float, rng: Generator) -> _Nucleon:
     normal = about_z(-math.sqrt(rng.random()), rng)  # uniform over the disc that the beam sees
     inside_MeV = FERMI_LEVEL_MEV + entrance.energy_MeV + separation_MeV
@@ -76,7 +76,7 @@ def _enter(entrance: Entrance, separation_MeV: float, radius_fm: float, rng: Gen
     return _Nucleon(entrance.projectile, scaled(normal, radius_fm), momentum)
 
 
-@kernel
+@kernel_part
 def _outside_MeV2(nuclides: Records, remnant: Body, ejectile: int, above_MeV: float) -> float:
     """The square of the momentum with which the ejectile would leave, or 0 if it cannot."""
     nuclide = nuclides[remnant.z, remnant.n]
@@ -115,7 +115,7 @@ def _fly(
     return _TRAPPED, nucleon, nucleon
 
 
-@kernel
+@kernel_part
 def _pick_up(
     nucleon: _Nucleon,
     alone: Vector,
@@ -148,7 +148,7 @@ def _pick_up(
     return Body(z, n, EJECTILE_MEV[cluster], scaled(momentum, math.sqrt(outside_MeV2 / dot(momentum, momentum))))
 
 
-@kernel
+@kernel_part
 def _without(remnant: Body, particle: Body) -> Body:
     energy_MeV = total_energy_MeV(remnant.mass_MeV, remnant.momentum)
     energy_MeV -= total_energy_MeV(particle.mass_MeV, particle.momentum)

@@ -5,14 +5,14 @@ import math
 from numpy.random import Generator
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel_part
 from sercat.models.reactions._channels import NO_EJECTILE
 from sercat.models.reactions._chart import EJECTILE_N, EJECTILE_Z, Chart, Records
 from sercat.models.reactions._evaporation import draw_barrier_share, draw_excitation_MeV
 from sercat.models.reactions._kinematics import Body, about_z, eject, leaning_cosine, record, record_recoil
 
 
-@kernel
+@kernel_part
 def follow_channel(
     chart: Chart, steps: Records, nucleus: Body, lean_per_root_MeV: float, rows: Floats, row: int, rng: Generator
 ) -> int:

@@ -9,20 +9,20 @@ import math
 from numpy.random import Generator
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.reactions._chart import BINS, BINS_PER_ROOT_MEV, EJECTILE_N, EJECTILE_Z, EJECTILES, Chart, Records
 from sercat.models.reactions._kinematics import Body, eject, isotropic, record, record_recoil
 
 NONE = -1
 
 
-@kernel
+@kernel_part
 def draw_barrier_share(rng: Generator) -> float:
     """From 0.5 to 1.5 (assumed), anew at each step: it rounds off the sharp edge that one barrier gives a spectrum."""
     return 0.5 + rng.random()
 
 
-@kernel
+@kernel_part
 def last_below(states: Records, z: int, n: int, excitation_MeV: float) -> int:
     """The last bin whose level is below the excitation, or -1."""
     if excitation_MeV <= 0:
@@ -31,7 +31,7 @@ def last_below(states: Records, z: int, n: int, excitation_MeV: float) -> int:
     return place if states[z, n, place]["level_MeV"] < excitation_MeV else place - 1
 
 
-@kernel
+@kernel_part
 def rate_up_to(states: Records, z: int, n: int, place: int, reach_MeV: float) -> float:
     if place < 0:
         return 0.0
@@ -63,7 +63,7 @@ def draw_excitation_MeV(
     return float(start_MeV + (end_MeV - start_MeV) * (wanted - below) / (above - below))
 
 
-@kernel
+@kernel_part
 def _reach_MeV(nuclides: Records, nucleus: Body, ejectile: int, barrier_share: float) -> float:
     nuclide = nuclides[nucleus.z, nucleus.n]
     needed_MeV = nuclide["separation_MeV"][ejectile] + barrier_share * nuclide["barrier_MeV"][ejectile]
@@ -96,7 +96,7 @@ def _choose_ejectile(chart: Chart, nucleus: Body, barrier_share: float, projecti
     return chosen
 
 
-@kernel
+@kernel_part
 def evaporate(chart: Chart, nucleus: Body, projectile: int, rows: Floats, row: int, rng: Generator) -> int:
     """Write all that the nucleus decays into, and give the next free row.
 

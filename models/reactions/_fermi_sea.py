@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.reactions._chart import EJECTILE_MEV, NEUTRON, PROTON, Records
 from sercat.models.reactions._kinematics import (
     Vector,
@@ -50,14 +50,14 @@ def sea_of(a: int, first_level_MeV: float, parameters: Parameters) -> Sea:
     )
 
 
-@kernel
+@kernel_part
 def screened_mb(sea: Sea, pairs: Records, like: int, momentum_MeV: float) -> float:
     """Two nucleons' cross section in the nucleus: the free one where that is small. Neighbours screen a large one."""
     free_mb = pairs[like, min(int(momentum_MeV / STEP_MEV), STEPS - 1)]["total_mb"]  # as if the partner were at rest
     return sea.screening_mb * math.tanh(free_mb / sea.screening_mb)
 
 
-@kernel
+@kernel_part
 def above_sea_MeV(momentum: Vector) -> float:
     return total_energy_MeV(NUCLEON_MEV, momentum) - FERMI_LEVEL_MEV
 
@@ -86,7 +86,7 @@ def scatter(pairs: Records, like: int, one: Vector, other: Vector, rng: Generato
     return after, plus(both, -1.0, after)
 
 
-@kernel
+@kernel_part
 def to_surface_fm(position: Vector, direction: Vector, radius_fm: float) -> float:
     along = dot(position, direction)
     return math.sqrt(max(along * along + radius_fm * radius_fm - dot(position, position), 0.0)) - along

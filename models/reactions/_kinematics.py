@@ -10,7 +10,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.reactions._chart import EJECTILE_MEV, EJECTILE_N, EJECTILE_Z
 
 # The columns of the rows of products. The direction takes three.
@@ -43,17 +43,17 @@ def scaled(vector: Vector, factor: float) -> Vector:
     return Vector(vector.x * factor, vector.y * factor, vector.z * factor)
 
 
-@kernel
+@kernel_part
 def plus(vector: Vector, factor: float, other: Vector) -> Vector:
     return Vector(vector.x + factor * other.x, vector.y + factor * other.y, vector.z + factor * other.z)
 
 
-@kernel
+@kernel_part
 def total_energy_MeV(mass_MeV: float, momentum: Vector) -> float:
     return math.sqrt(mass_MeV * mass_MeV + dot(momentum, momentum))
 
 
-@kernel
+@kernel_part
 def about_z(cosine: float, rng: Generator) -> Vector:
     """A unit vector at a random azimuth. A point in a disc gives it sooner than a sine does."""
     while True:
@@ -64,7 +64,7 @@ def about_z(cosine: float, rng: Generator) -> Vector:
             return Vector(x * across, y * across, cosine)
 
 
-@kernel
+@kernel_part
 def isotropic(rng: Generator) -> Vector:
     return about_z(2 * rng.random() - 1, rng)
 
@@ -85,7 +85,7 @@ def turned(vector: Vector, axis: Vector) -> Vector:
     return scaled(plus(vector, -dot(vector, normal) / (1 + abs(axis.z)), normal), -sign)
 
 
-@kernel
+@kernel_part
 def boosted(mass_MeV: float, momentum: Vector, frame_MeV: float, frame: Vector) -> Vector:
     """A momentum in the rest frame of a body of mass `frame_MeV`, as seen where that body has the momentum `frame`."""
     along = dot(momentum, frame) / (total_energy_MeV(frame_MeV, frame) + frame_MeV)
@@ -102,7 +102,7 @@ def split(parent: Body, z: int, n: int, mass_MeV: float, left_MeV: float, direct
     return Body(z, n, mass_MeV, momentum), left
 
 
-@kernel
+@kernel_part
 def eject(parent: Body, ejectile: int, left_MeV: float, direction: Vector) -> tuple[Body, Body]:
     return split(parent, EJECTILE_Z[ejectile], EJECTILE_N[ejectile], EJECTILE_MEV[ejectile], left_MeV, direction)
 
@@ -118,7 +118,7 @@ def record(body: Body, rows: Floats, row: int) -> int:
     return row + 1
 
 
-@kernel
+@kernel_part
 def record_recoil(nucleus: Body, ground_MeV: float, rows: Floats, row: int, rng: Generator) -> int:
     """Write the last nucleus, after one photon has taken what excitation it has."""
     if nucleus.mass_MeV - ground_MeV > _LEAST_PHOTON_MEV:

@@ -9,7 +9,7 @@ charge could be collected lies in some aim, so the result is that of reactions s
 import math
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.transport.geometry import Lattice
 from sercat.models.transport.slowing import Slowing, value_at
 from sercat.models.transport.stack import Span
@@ -23,7 +23,7 @@ _LONG_RANGE_UM = 30.0
 _END_OF_RANGE = (0.9, 1.04)  # wide, since an equivalent thickness is only roughly so
 
 
-@kernel
+@kernel_part
 def _add_aim(aims: Floats, count: int, lattice: Lattice, allowed: Span, track: Track, path_um: Span) -> int:
     (ux, uy, down), farthest_um = track.direction, min(path_um[1], lattice.longest_equivalent)
     top, bottom = lattice.top_equivalent, lattice.top_equivalent + lattice.bottom - lattice.top
@@ -43,7 +43,7 @@ def _add_aim(aims: Floats, count: int, lattice: Lattice, allowed: Span, track: T
     return count + 1
 
 
-@kernel
+@kernel_part
 def add_aims(aims: Floats, count: int, lattice: Lattice, allowed: Span, slowing: Slowing, track: Track) -> int:
     """Returns the new number of aims. `allowed` are the equivalent depths between which the target nuclei lie."""
     range_um = value_at(slowing.log_range_um, track.species, track.place)
@@ -57,7 +57,7 @@ def add_aims(aims: Floats, count: int, lattice: Lattice, allowed: Span, slowing:
     return count
 
 
-@kernel
+@kernel_part
 def _rectangle(aims: Floats, aim: int, lattice: Lattice, depth_um: float) -> tuple[float, float, float, float]:
     """Its middle in x and y, and its sides. One cell of an array stands for all, so no side exceeds the pitch."""
     enters_um, leaves_um = path_in_plane(lattice, depth_um, aims[aim, DOWN])
@@ -76,7 +76,7 @@ def _rectangle(aims: Floats, aim: int, lattice: Lattice, depth_um: float) -> tup
     )
 
 
-@kernel
+@kernel_part
 def vertex_at(aims: Floats, aim: int, lattice: Lattice, depth_um: float, shares: Span) -> Point:
     """The place at these shares of the rectangle's two sides."""
     x, y, side_u, side_v = _rectangle(aims, aim, lattice, depth_um)
@@ -91,7 +91,7 @@ def _within(offset: float, side: float, pitch: float) -> bool:
     return side >= pitch or abs(offset) <= side / 2
 
 
-@kernel
+@kernel_part
 def density_per_um3(aims: Floats, count: int, own: int, lattice: Lattice, vertex: Point, equivalent_um: float) -> float:
     """Of all aims together. `own` drew this place, and counts whatever rounding says."""
     density = 0.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats, Indices
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.reactions.events import Events
 from sercat.models.transport import aiming
 from sercat.models.transport.geometry import Geometry, Lattice
@@ -38,12 +38,12 @@ class _Scratch(NamedTuple):
     history: Floats
 
 
-@kernel
+@kernel_part
 def _track(ions: Floats, ion: int) -> Track:
     return Track(int(ions[ion, 0]), int(ions[ion, 1]), ions[ion, 2], (ions[ion, 3], ions[ion, 4], ions[ion, 5]))
 
 
-@kernel
+@kernel_part
 def _turn_ions(ions: Floats, events: Events, species: Indices, event: int, heading: float, azimuth: float) -> int:
     """Copy an event's ions, turned about the beam. Returns their number."""
     count, cosine, sine = 0, math.cos(azimuth), math.sin(azimuth)
@@ -58,7 +58,7 @@ def _turn_ions(ions: Floats, events: Events, species: Indices, event: int, headi
     return count
 
 
-@kernel
+@kernel_part
 def _depths_with_targets(boundaries_um: Floats, reactions_per_um: Floats) -> tuple[float, float]:
     low_um, high_um = math.inf, 0.0
     for layer in range(reactions_per_um.size):
@@ -67,7 +67,7 @@ def _depths_with_targets(boundaries_um: Floats, reactions_per_um: Floats) -> tup
     return low_um, high_um
 
 
-@kernel
+@kernel_part
 def _is_too_far(lattice: Lattice, vertex: Point) -> bool:
     x = vertex[0] - (lattice.x_low + lattice.x_high) / 2
     y = vertex[1] - (lattice.y_low + lattice.y_high) / 2
@@ -75,7 +75,7 @@ def _is_too_far(lattice: Lattice, vertex: Point) -> bool:
     return x * x + y * y + depth * depth > lattice.radius * lattice.radius
 
 
-@kernel
+@kernel_part
 def _add_below(tally: Floats, row: int, qcrit_fC: Floats, charge_fC: float, weight: float) -> None:
     for column in range(qcrit_fC.size):
         if qcrit_fC[column] > charge_fC:
@@ -83,7 +83,7 @@ def _add_below(tally: Floats, row: int, qcrit_fC: Floats, charge_fC: float, weig
         tally[row, column] += weight
 
 
-@kernel
+@kernel_part
 def _score(scratch: _Scratch, cells: int, weight: float, qcrit_fC: Floats, tally: Floats) -> None:
     most_fC, second_fC, blamed = 0.0, 0.0, 0
     for cell in range(cells):
@@ -97,7 +97,7 @@ def _score(scratch: _Scratch, cells: int, weight: float, qcrit_fC: Floats, tally
     _add_below(tally, MULTIPLE, qcrit_fC, second_fC, weight)
 
 
-@kernel
+@kernel_part
 def _place_by_every_aim(
     geometry: Geometry,
     slowing: Slowing,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sercat.models.arrays import Floats
-from sercat.models.compiled import kernel
+from sercat.models.compiled import kernel, kernel_part
 from sercat.models.transport.geometry import Geometry, Lattice, Layers
 from sercat.models.transport.slowing import SILICON, Slowing, ionising_MeV, place_of, value_at
 from sercat.models.units import SILICON_FC_PER_MEV
@@ -30,14 +30,14 @@ def new_struck_cells() -> Floats:
     return np.empty((20_000, 5))
 
 
-@kernel
+@kernel_part
 def path_in_plane(lattice: Lattice, depth_um: float, down: float) -> tuple[float, float]:
     """How far along its path an ion enters and leaves the plane of the volumes. It may do neither."""
     to_top, to_bottom = (lattice.top - depth_um) / down, (lattice.bottom - depth_um) / down
     return max(min(to_top, to_bottom), 0.0), max(to_top, to_bottom)
 
 
-@kernel
+@kernel_part
 def range_on_arrival_um(
     layers: Layers, slowing: Slowing, track: Track, layer: int, depth_um: float, last_layer: int, path_um: float
 ) -> float:
@@ -59,7 +59,7 @@ def range_on_arrival_um(
     return range_um - (path_um - travelled_um) if inside == SILICON else 0.0
 
 
-@kernel
+@kernel_part
 def clipped(start: float, speed: float, low: float, high: float, first: float, last: float) -> tuple[float, float]:
     """The part of a stretch of path that lies between two planes."""
     if speed == 0:
@@ -68,7 +68,7 @@ def clipped(start: float, speed: float, low: float, high: float, first: float, l
     return max(first, min(a, b)), min(last, max(a, b))
 
 
-@kernel
+@kernel_part
 def _cells_between(a: float, b: float, low: float, high: float, pitch: float) -> tuple[int, int]:
     """Along one axis, the first cell whose volumes lie between two points, and the one after the last."""
     if pitch == math.inf:
@@ -76,7 +76,7 @@ def _cells_between(a: float, b: float, low: float, high: float, pitch: float) ->
     return math.ceil((min(a, b) - high) / pitch), math.floor((max(a, b) - low) / pitch) + 1
 
 
-@kernel
+@kernel_part
 def _collected_fC(
     boxes: Floats, slowing: Slowing, track: Track, start: Point, range_um: float, length_um: float
 ) -> float:
