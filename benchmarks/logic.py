@@ -86,28 +86,36 @@ def masking() -> None:
     )
 
 
-def million_strikes_s(name: str) -> float:
-    """The least of five runs, since the cores are shared. It holds the binding of cells and the table of gates."""
+def million_strikes_s(name: str) -> tuple[float, float]:
+    """The run's stored duration: as the first of a process, which loads the kernels, and as a later one. Each is the
+    least of three, since the cores are shared, and holds the binding of cells and the table of gates."""
     script = (
-        "import sercat, sys; catalog = sercat.Catalog(); catalog.run('set-monte-carlo', netlist='alu-8', strikes=64)\n"
-        "runs = [catalog.run('set-monte-carlo', netlist=sys.argv[1], seed=seed)['run'] for seed in range(5)]\n"
-        "print(min(row['duration_s'] for row in catalog.sql('SELECT * FROM runs') if row['run'] in runs))"
+        "import sercat, sys; catalog, seed = sercat.Catalog(), int(sys.argv[2])\n"
+        "runs = [catalog.run('set-monte-carlo', netlist=sys.argv[1], seed=seed + later)['run'] for later in (0, 1)]\n"
+        "durations = {row['run']: row['duration_s'] for row in catalog.sql('SELECT * FROM runs')}\n"
+        "print(*map(durations.get, runs))"
     )
-    return float(subprocess.check_output([sys.executable, "-c", script, bench(name)], stderr=subprocess.DEVNULL))
+    commands = ([sys.executable, "-c", script, bench(name), seed] for seed in "024")
+    outputs = [subprocess.check_output(words, stderr=subprocess.DEVNULL).split() for words in commands]
+    first_s, later_s = np.array(outputs, float).min(axis=0)
+    return first_s, later_s
 
 
 def strikes() -> None:
-    own_s, released_s = {}, {}
+    own_s, released_s = [], []
     for name in ("s1423", "s35932", "b18_opt"):
-        own_s[name] = million_strikes_s(name)
+        own_s.append(million_strikes_s(name))
         with release():
-            released_s[name] = million_strikes_s(name)
-    row(
-        "A million strikes on s1423, s35932 and b18_opt, of 657, 16,065 and 69,913 gates: the run alone",
-        "; ".join(f"{seconds:.2g} s" for seconds in own_s.values()),
-        "s35932 in half the release's time; b18_opt in 4 times s1423's",
-        "Release 0.1.0: " + "; ".join(f"{seconds:.2g} s" for seconds in released_s.values()),
-    )
+            released_s.append(million_strikes_s(name))
+    cases = {
+        "A million strikes on s1423, s35932 and b18_opt, of 657, 16,065 and 69,913 gates: a command's run": (
+            "s35932 in half the release's time; b18_opt in 4 times s1423's"
+        ),
+        "The same as a later run of one process, with the kernels loaded": "",
+    }
+    for place, (work, target) in enumerate(cases.items()):
+        own, released = ("; ".join(f"{pair[place]:.2g} s" for pair in pairs) for pairs in (own_s, released_s))
+        row(work, own, target, f"Release 0.1.0: {released}")
 
 
 def run() -> None:

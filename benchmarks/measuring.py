@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
+ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "d4401a3"  # the commit of 0.1.0
 # A child's peak memory starts at its parent's, so a bare interpreter stands between.
 _STOPWATCH = """
@@ -61,9 +62,11 @@ def call(function: Callable[[], object], repeats: int = 3) -> Cost:
 @contextmanager
 def release() -> Iterator[None]:
     """Within this, commands run the last release, from this clone's history, on a catalog of their own."""
-    root, before = Path(__file__).resolve().parents[1], dict(os.environ)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        archive = subprocess.run(["git", "-C", root, "archive", RELEASE], capture_output=True, check=True)
+    before = dict(os.environ)
+    with tempfile.TemporaryDirectory() as outer, chdir(tempfile.mkdtemp(dir=outer)):
+        folder = Path.cwd()
+        Path(outer, "shared").symlink_to(ROOT.parent / "shared")  # where its tests look
+        archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True)
         subprocess.run(["tar", "x"], input=archive.stdout, check=True)
         os.environ.update(PYTHONPATH=f"{folder}/src", SERCAT_CATALOG=f"{folder}/sercat.duckdb")
         try:
@@ -75,7 +78,7 @@ def release() -> Iterator[None]:
 
 def from_tests(path: str) -> ModuleType:
     """A reference implementation, which the tests keep."""
-    spec = importlib.util.spec_from_file_location(Path(path).stem, Path(__file__).parents[1] / "tests" / path)
+    spec = importlib.util.spec_from_file_location(Path(path).stem, ROOT / "tests" / path)
     assert spec and spec.loader
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
     return module

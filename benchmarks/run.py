@@ -19,6 +19,7 @@ MODULES = (
     "logs",
     "cluster",
     "demo",
+    "suite",
 )
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from hypothesis import Phase, settings
 
 import sercat
 from sercat import cli as sercat_command
+from sercat.catalog.common.garbage import tidy_less_often
 from sercat.catalog.store import schema
 from sercat.models.ground import jesd89
 from sercat.models.spectra import EnergySpectrum, LetSpectrum
@@ -20,6 +21,7 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, phases=[Phase.generate]
 )
 settings.load_profile("seeded")
+tidy_less_often()
 
 ROOT = Path(__file__).resolve().parents[1]
 
