@@ -44,6 +44,7 @@ def test_errors_name_the_remedy(files, cli, catalog, command, message):
     assert (done.code, done.out) == (2, "") and message in done.err and not catalog.path.exists()
 
 
+@pytest.mark.slow
 def test_json_has_the_documented_keys(files, cli):
     assert list(cli("import", "counts", "ions.csv", "--json").json) == ["ref", "sha256", "rows", "warnings", "columns"]
     run = cli("--json", "run", "weibull-fit", "--counts", "ions").json

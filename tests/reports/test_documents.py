@@ -26,6 +26,7 @@ def named(catalog, files, write):
     return named
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(catalog, named, cli, tmp_path):
     catalog.qualify(named(AWKWARD), "jesd89", "r.html")
     html = (tmp_path / "r.html").read_text()

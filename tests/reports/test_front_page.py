@@ -50,6 +50,7 @@ def filled(tmp_path_factory):
     return catalog
 
 
+@pytest.mark.slow
 def test_the_score_counts_each_true_observation_once_and_never_the_best_try(filled):
     rows = {(row["method"], row["standing"]): row for row in filled.sql("FROM scorecard")}
     cases = {
@@ -138,6 +139,7 @@ def test_a_narrow_window_scrolls_only_its_tables(page):
         page.go_back()
 
 
+@pytest.mark.slow
 def test_only_the_reports_whose_evidence_changed_are_written_again(catalog, write, tmp_path):
     def written_anew():
         before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("index-pages/device-*")}
@@ -159,6 +161,7 @@ def test_only_the_reports_whose_evidence_changed_are_written_again(catalog, writ
     assert written_anew() == ["device-b.html"]
 
 
+@pytest.mark.slow
 def test_a_listed_verdict_has_the_marks_of_its_data(catalog, files):
     catalog.import_("counts", "neutrons.csv", set={"origin": "synthetic"})
     catalog.qualify("neutrons", "jesd89", limit="1e4 FIT/Mbit")

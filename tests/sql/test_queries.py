@@ -38,6 +38,7 @@ def test_comparisons_match_device_effect_environment_and_stated_conditions(catal
     assert [tuple(row.values()) for row in rows] == [(1, 1.0, 1.0), (4, 0.4, None), (4, 1.0, None)]
 
 
+@pytest.mark.slow
 def test_named_queries(catalog):
     catalog.show("xilinx-real-time")
     for method in ("fold", "step"):

@@ -74,6 +74,7 @@ def test_refusals(catalog, write, more, row, message):
         catalog.import_("observations", write("seen.csv", f"{HEAD}{more}\nA,lab,{row}"), "seen")
 
 
+@pytest.mark.slow
 def test_a_report_tells_of_past_misses_from_five_cases_on(rated, write, tmp_path):
     def page_after(devices):
         rows = "".join(f"\n{name},lab,alpha,{36 * (1 + number)}e-9,1/bit/day" for number, name in enumerate(devices))
@@ -97,6 +98,7 @@ def test_xilinx(catalog):
     assert spartan["ratio"] == pytest.approx((22 * (12.74 + protons["value"]) + 83) / 370, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_tdrs1_follows_the_sun(catalog):
     catalog.study("flight-rates", "flights.html")
     years = catalog.sql("FROM scorecard_cases WHERE standing = 'scored'")

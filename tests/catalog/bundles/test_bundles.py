@@ -45,6 +45,7 @@ def test_a_person_can_read_it(bundle, chain):
     assert sum(part["@type"] == "CreateAction" for part in graph) == 2
 
 
+@pytest.mark.slow
 def test_import_verifies_and_can_be_repeated(bundle, catalog, chain, files):
     other = Catalog("other.duckdb")
     assert len(other.bundle_import(bundle)["new_runs"]) == 2
@@ -55,6 +56,7 @@ def test_import_verifies_and_can_be_repeated(bundle, catalog, chain, files):
     assert other.export("neutrons", original=True) == files["neutrons.csv"].read_bytes()
 
 
+@pytest.mark.slow
 def test_a_name_clash_overwrites_nothing(bundle):
     other = Catalog("other.duckdb")
     own = other.import_("counts", "protons.csv", "neutrons")
@@ -65,6 +67,7 @@ def test_a_name_clash_overwrites_nothing(bundle):
     assert other.verify()["ok"] and other.stale() == {"runs": []}
 
 
+@pytest.mark.slow
 def test_a_later_bundle_continues_the_same_dataset_and_brings_its_retraction(bundle, catalog, chain, files, write):
     other = Catalog("other.duckdb")
     other.bundle_import(bundle)
@@ -92,6 +95,7 @@ def test_a_later_bundle_continues_the_same_dataset_and_brings_its_retraction(bun
         (lambda files: files.pop("sercat.json"), False, "not a sercat bundle"),
     ],
 )
+@pytest.mark.slow
 def test_an_altered_bundle_is_refused_and_writes_nothing(bundle, tmp_path, change, rehash, message):
     repack(bundle, change, rehash)
     before = set(tmp_path.rglob("*"))
@@ -100,6 +104,7 @@ def test_an_altered_bundle_is_refused_and_writes_nothing(bundle, tmp_path, chang
     assert set(tmp_path.rglob("*")) == before and not (tmp_path.parent / "outside.txt").exists()
 
 
+@pytest.mark.slow
 def test_a_correction_sent_alone_supersedes_the_version_before(bundle, catalog, files, write):
     other = Catalog("other.duckdb")
     other.bundle_import(bundle)
@@ -108,6 +113,7 @@ def test_a_correction_sent_alone_supersedes_the_version_before(bundle, catalog, 
     assert other.bundle_import("later.zip")["new_datasets"] == ["neutrons@2"] and len(other.stale()["runs"]) == 2
 
 
+@pytest.mark.slow
 def test_a_bundle_that_a_file_manager_zipped_again(bundle):
     def rezip(files):
         moved = {f"out/{name}": files.pop(name) for name in list(files)}

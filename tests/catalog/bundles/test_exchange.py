@@ -34,6 +34,7 @@ def pair():
     return Catalog("a.duckdb"), Catalog("b.duckdb")
 
 
+@pytest.mark.slow
 def test_a_fork_gets_its_own_name_and_supersedes_nothing(pair):
     a, b = pair
     put(a, "spectrum", "beam", BEAM.format(1))
@@ -49,6 +50,7 @@ def test_a_fork_gets_its_own_name_and_supersedes_nothing(pair):
     assert a.report("device", "S", output="d.html", limit="1000 FIT/Mbit")["status"] == "fail"
 
 
+@pytest.mark.slow
 def test_counts_keep_their_beam_when_it_is_renamed(pair):
     a, b = pair
     put(a, "spectrum", "beam", BEAM.format(1))
@@ -60,6 +62,7 @@ def test_counts_keep_their_beam_when_it_is_renamed(pair):
     assert step(a)["estimates"][0]["value"] == at_sender != step(a, "own")["estimates"][0]["value"]
 
 
+@pytest.mark.slow
 def test_two_orbits_of_one_name_stay_two_environments(pair, files, write):
     a, b = pair
     a.import_("spectrum", "orbit.csv")

@@ -53,6 +53,7 @@ def test_the_caller_does_all_where_no_process_starts(monkeypatch):
         assert result_of(os.getpid) == os.getpid()
 
 
+@pytest.mark.slow
 def test_fits_are_the_same_from_a_helper(catalog, files, helper_goes_first, monkeypatch):
     from sercat.catalog.methods.fits import _fitting
 

@@ -30,6 +30,7 @@ def judged(catalog, write, campaigns, limit, bits="", effect="SEL"):
     return {verdict["device"]: verdict for verdict in result["verdicts"]}
 
 
+@pytest.mark.slow
 def test_dropping_the_highest_runs_never_turns_a_partial_pass_into_a_full_one(catalog, write):
     random = np.random.default_rng(1)
     whole = [draw(random, curve(random)) for _ in range(5)]
@@ -46,6 +47,7 @@ def test_dropping_the_highest_runs_never_turns_a_partial_pass_into_a_full_one(ca
 
 
 @pytest.mark.parametrize("effect", ["SEL", "SEFI"])
+@pytest.mark.slow
 def test_bits_never_change_an_effect_of_the_device(catalog, write, effect):
     random = np.random.default_rng(2)
     campaigns = {f"d{number}": draw(random, curve(random), LETS[: random.integers(2, 10)]) for number in range(6)}
@@ -55,6 +57,7 @@ def test_bits_never_change_an_effect_of_the_device(catalog, write, effect):
         assert with_bits[device]["upper"] == pytest.approx(verdict["upper"], rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 def test_splitting_a_run_in_two_changes_nothing(catalog, write):
     random = np.random.default_rng(3)
     whole = {f"d{number}": draw(random, curve(random), LETS[: random.integers(2, 10)]) for number in range(8)}

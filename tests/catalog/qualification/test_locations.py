@@ -18,6 +18,7 @@ def by_case(answer):
     return {verdict["environment"].removeprefix("geo-3mm-"): verdict for verdict in answer["verdicts"]}
 
 
+@pytest.mark.slow
 def test_an_orbit_has_five_cases_and_the_limit_judges_quiet_time(catalog, files):
     answer = catalog.qualify("ions.csv", output="r.html", orbit="geo", shield_mm=3, limit="1e-6 /bit/day")
     cases = by_case(answer)
@@ -31,6 +32,7 @@ def test_an_orbit_has_five_cases_and_the_limit_judges_quiet_time(catalog, files)
     assert {v["environment"]: v["status"] for v in again["verdicts"]}["flight"] == "partial pass"
 
 
+@pytest.mark.slow
 def test_the_solar_limit_judges_the_worst_day(catalog, files):
     place = {"orbit": "geo", "shield_mm": 3}
     upper = by_case(catalog.qualify("ions.csv", **place))["worst-day"]["upper"]
@@ -45,6 +47,7 @@ def test_the_solar_limit_judges_the_worst_day(catalog, files):
     assert catalog.verify()["ok"]
 
 
+@pytest.mark.slow
 def test_a_solar_spectrum_that_the_user_brings_is_judged_by_the_limit(catalog, files):
     catalog.run("space-spectrum", orbit="geo", solar_event="worst-day", name="day")
     assert catalog.qualify("ions.csv", "day", limit="1e-6 /bit/day")["status"] == "fail"
@@ -55,6 +58,7 @@ def test_a_solar_spectrum_that_the_user_brings_is_judged_by_the_limit(catalog, f
     assert catalog.qualify("ions.csv", ["geo-solar-min", "theirs"], **limits)["accepted"]
 
 
+@pytest.mark.slow
 def test_a_site_is_jesd89_unless_sato_is_asked_for(catalog, write):
     runs = write("n.csv", HEAD + FAST + THERMAL)
     (usual,), (bundled,) = (
@@ -70,6 +74,7 @@ def test_a_site_is_jesd89_unless_sato_is_asked_for(catalog, write):
     assert [e["value"] for e in stated if e["method"] == "flux-rate"] == pytest.approx([5e-14 * 2 * 24])
 
 
+@pytest.mark.slow
 def test_protons_are_added_at_altitude(catalog, write):
     def parts(text):
         answer = catalog.qualify(write("n.csv", HEAD + text), **CRUISE)
@@ -86,6 +91,7 @@ def test_protons_are_added_at_altitude(catalog, write):
     assert list(parts(PROTONS)) == ["proton"]
 
 
+@pytest.mark.slow
 def test_free_air_stands_for_a_cabin_only_with_room_to_spare(catalog, write):
     runs, gap = write("n.csv", HEAD + FAST + THERMAL), "thermal neutrons (of a cabin)"
     upper = catalog.qualify(runs, **CRUISE)["verdicts"][0]["upper"]

@@ -8,6 +8,7 @@ def pdf_pages(path):
     return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
 
 
+@pytest.mark.slow
 def test_versal_from_runs_to_an_audited_pdf(catalog, shared):
     spectrum = shared / "samples/space/creme96/q800a90i100Z2.DLT"
     result = catalog.qualify("versal-heavy-ions", spectrum, "versal.pdf", limit="1e-9 /bit/day")
@@ -31,6 +32,7 @@ def test_versal_from_runs_to_an_audited_pdf(catalog, shared):
     assert counts["sha256"] in pages[-1] + pages[-2]
 
 
+@pytest.mark.slow
 def test_the_limit_is_held_against_the_upper_end(files, cli):
     command = ("qualify", "neutrons.csv", "--spectrum", "jesd89", "-o", "r.html", "--json")
     (verdict,) = cli(*command).json["verdicts"]
@@ -120,6 +122,7 @@ def test_after_a_correction_and_a_rerun_the_device_report_agrees_with_qualify(ca
     assert reported["upper"] == catalog.qualify("runs", "orbit", "r.html")["verdicts"][0]["upper"]
 
 
+@pytest.mark.slow
 def test_retracted_data_and_a_device_without_a_rate_never_pass(catalog, files, write, cli):
     command = ("--spectrum", "jesd89", "-o", "r.html", "--limit", "1e9 FIT/Mbit", "--json")
     two = cli("qualify", write("two.csv", files["neutrons.csv"].read_text() + "B,neutron,2,1e10,3,1000000\n"), *command)
@@ -130,6 +133,7 @@ def test_retracted_data_and_a_device_without_a_rate_never_pass(catalog, files, w
     ] * 2
 
 
+@pytest.mark.slow
 def test_page_one_tells_of_a_run_that_contradicts_the_fit_and_of_a_likely_slip(catalog, files, write, tmp_path):
     runs = files["neutrons.csv"].read_text().replace("\n", ",,\n").replace("bits,,", "bits,beam,fluence_above_MeV")
     catalog.qualify(write("runs.csv", runs + "SRAM,n,,1e3,2,1000000,gneis,10\n"), "jesd89", "r.html")

@@ -20,6 +20,7 @@ def verdicts(catalog, write):
     return {verdict["device"]: verdict["verdict"] for verdict in result["verdicts"]}
 
 
+@pytest.mark.slow
 def test_a_verdict_is_stored_once_and_traced_to_its_rows(catalog, verdicts):
     catalog.qualify("t", **OPTIONS)
     rows = catalog.sql("SELECT verdict, status, list_contains(rests_on, 't@1') AS on_t FROM verdicts ORDER BY device")
@@ -33,6 +34,7 @@ def test_a_verdict_is_stored_once_and_traced_to_its_rows(catalog, verdicts):
         catalog.impact("t", row=3)
 
 
+@pytest.mark.slow
 def test_a_correction_makes_a_pass_stale_and_rerun_judges_it_again(catalog, verdicts, write):
     assert catalog.stale(verdicts["A"]) == {"runs": []}
     catalog.import_("counts", write("t.csv", runs(200)), "t")
@@ -45,6 +47,7 @@ def test_a_correction_makes_a_pass_stale_and_rerun_judges_it_again(catalog, verd
     assert (checked["ok"], len(checked["verdicts"])) == (True, 4)
 
 
+@pytest.mark.slow
 def test_a_verdict_travels_in_a_bundle_and_an_altered_one_is_found(catalog, verdicts, tmp_path):
     catalog.bundle_export(verdicts["A"], "a.zip")
     other = Catalog(tmp_path / "other.duckdb")
@@ -56,6 +59,7 @@ def test_a_verdict_travels_in_a_bundle_and_an_altered_one_is_found(catalog, verd
     assert (checked["ok"], checked["verdicts"][0]["status"]) == (False, "corrupt")
 
 
+@pytest.mark.slow
 def test_the_commands_take_a_verdict(cli, catalog, verdicts):
     for command in ("audit", "impact", "verify"):
         done = cli("--catalog", str(catalog.path), command, verdicts["A"])

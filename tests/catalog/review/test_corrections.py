@@ -33,6 +33,7 @@ def correct_seed(monkeypatch, write):
     return correct
 
 
+@pytest.mark.slow
 def test_runs_of_an_older_revision_are_stale_pass_nothing_and_are_replaced(catalog, chain, correct_method, capsys):
     def status():
         return catalog.report("device", "SRAM", output="d.html", limit="1e9 FIT/Mbit")["status"]

@@ -85,6 +85,7 @@ def test_diff_of_versions_aligns_rows(catalog, files, write, cli):
     assert "204" in cli("diff", "neutrons@1", "neutrons.csv").out
 
 
+@pytest.mark.slow
 def test_diff_of_runs(catalog, chain, cli):
     catalog.run("ground-spectrum", site="denver")
     other = catalog.run("fold", fits="neutrons-fit", spectrum="denver", min_energy_mev=0.2)
@@ -97,6 +98,7 @@ def test_diff_of_runs(catalog, chain, cli):
     assert "new/old" in cli("diff", chain[1]["run"], other["run"]).out
 
 
+@pytest.mark.slow
 def test_retraction_marks_all_that_rests_on_a_version(catalog, chain, cli, tmp_path):
     catalog.report("device", "SRAM", output="before.html")
     assert cli("retract", "neutrons@1", "--why", "wrong dosimetry").code == 0
@@ -115,6 +117,7 @@ def test_retraction_marks_all_that_rests_on_a_version(catalog, chain, cli, tmp_p
     assert b"RETRACTED" in catalog.export("neutrons-fit") and len(catalog.show("neutrons@1")["data"]) == 6
 
 
+@pytest.mark.slow
 def test_rerun_brings_stale_runs_up_to_date_in_order(catalog, chain, correct, cli):
     assert catalog.stale() == {"runs": []}
     correct()
@@ -129,6 +132,7 @@ def test_rerun_brings_stale_runs_up_to_date_in_order(catalog, chain, correct, cl
     assert "0 runs brought up to date" in cli("rerun").out
 
 
+@pytest.mark.slow
 def test_rerun_waits_for_a_correction_of_retracted_data(catalog, chain, correct, cli):
     catalog.retract("neutrons", "wrong dosimetry")
     waiting = catalog.rerun()

@@ -19,6 +19,7 @@ def test_the_same_content_makes_no_new_version(catalog, files, write):
     assert catalog.export("runs", original=True) == files["ions.csv"].read_bytes()
 
 
+@pytest.mark.slow
 def test_a_corrected_file_leaves_version_one_and_its_runs_as_they_were(catalog, files, write):
     catalog.import_("counts", "ions.csv", "runs", set={"origin": "synthetic"})
     before, rows = catalog.run("weibull-fit", counts="runs"), catalog.show("runs")["data"]
@@ -41,6 +42,7 @@ def test_labels_change_only_with_a_new_version(catalog, files):
     assert catalog.show("ions")["source"] == "Our test"
 
 
+@pytest.mark.slow
 def test_asking_again_returns_the_stored_run(catalog, chain):
     fit, rate = chain
     assert catalog.run("fold", fits="neutrons-fit@1", spectrum="jesd89", min_energy_mev="0.1") == rate
@@ -58,6 +60,7 @@ def test_the_same_work_has_the_same_id_in_another_catalog(chain):
     ("file", "old", "new"),
     [("ground/jesd89.py", "131.3", "140.0"), ("constants/sites.csv", "denver,1609", "denver,1700")],
 )
+@pytest.mark.slow
 def test_changed_code_or_constants_give_a_new_run_and_verify_says_so(catalog, root, tmp_path, file, old, new):
     before = catalog.run("ground-spectrum", site="denver")
     shutil.copytree(root / "src/sercat", tmp_path / "sercat", ignore=shutil.ignore_patterns("__pycache__"))

@@ -98,6 +98,7 @@ def test_stopped_while_writing(catalog, files, write, start, sent):
     assert state(catalog.path)[:2] in {(1, 7), (2, 40_007)} and catalog.verify()["ok"]
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_a_long_query(catalog, start):
     process = start("sql", "SELECT count(*) FROM range(10000000000000) WHERE range % 7 = 9")
     time.sleep(2)
@@ -143,6 +144,7 @@ def test_a_full_disk_changes_nothing(catalog, files, write, start, tmp_path, com
     assert (state(catalog.path), report.read_text(), list(tmp_path.glob(".*.part"))) == (before, "the old report", [])
 
 
+@pytest.mark.slow
 def test_a_read_only_catalog_is_read_but_not_written(catalog, chain, cli):
     catalog.path.chmod(0o444)
     before = catalog.path.read_bytes()

@@ -38,6 +38,7 @@ def test_kinds_and_ddl_agree_and_every_column_has_a_comment(columns, kind):
     assert declared == {name: sql_type for name, sql_type, _, comment in columns[kind.table] if comment}
 
 
+@pytest.mark.slow
 def test_the_file_opens_in_plain_duckdb_and_through_sqlmodel(catalog, chain):
     catalog.path.rename("moved.db")
     with duckdb.connect("moved.db", read_only=True) as database:
@@ -66,6 +67,7 @@ def test_a_catalog_of_each_format_version_opens_whole(root, write, version):
     assert old.run("cross-sections", counts="elmb-protons")["estimates"]
 
 
+@pytest.mark.slow
 def test_a_bundle_of_the_first_format_opens_whole(root, catalog):
     assert catalog.bundle_import(root / "tests/catalog/store/formats/bundle-v1.zip")["new_runs"]
     assert "corrupt" not in {run["status"] for run in catalog.verify()["runs"]}
@@ -75,6 +77,7 @@ def add_migration(monkeypatch, script):
     monkeypatch.setattr(schema, "migrations", lambda present=schema.migrations(): [*present, script])  # noqa: B008
 
 
+@pytest.mark.slow
 def test_a_migration_keeps_a_backup_and_an_older_sercat_refuses_the_result(catalog, chain, monkeypatch):
     with monkeypatch.context() as newer:
         add_migration(newer, "ALTER TABLE counts_rows ADD COLUMN board VARCHAR")

@@ -128,6 +128,7 @@ def test_a_cluster_gives_the_same_bits_though_a_worker_is_killed(cluster, study,
     assert [path.name for path in cluster.folder.glob("worker*/*")] == ["log", "log"]
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_is_refused(cluster, study, catalog, root, tmp_path):
     shutil.copytree(root / "src/sercat", tmp_path / "other/sercat", ignore=shutil.ignore_patterns("__pycache__"))
     with (tmp_path / "other/sercat/models/units.py").open("a") as source:

@@ -52,6 +52,7 @@ def test_it_learns_what_no_line_separates_and_one_seed_gives_one_network():
     )
 
 
+@pytest.mark.slow
 def test_the_inputs_of_figure_1():
     """An inverter, an OR and an AND follow: 1, 0.5 and 0.5 by Eqs. 1-2. The AND's other pin is rarely 1."""
     gates = [
@@ -89,6 +90,7 @@ def test_zero_delay_is_logical_masking_and_capture_is_eq_11():
     assert simulated.upsets.mean() == pytest.approx(response.upsets[0].mean(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_samples_are_spread_and_a_gate_stays_on_one_side():
     labelled = [samples.label(*prepared(make(6))[:2], 500, seed=0) for make in (generators.alu, generators.multiplier)]
     rng = np.random.default_rng(0)

@@ -52,6 +52,7 @@ def test_one_seed_gives_one_history_on_any_number_of_threads(cell, monkeypatch):
 
 
 @pytest.mark.parametrize("halved", ["packet_fC", "step_um"])
+@pytest.mark.slow
 def test_halving_the_packet_or_the_step_changes_nothing(cell, halved):
     """The same tracks in both runs, so the errors are those of their differences."""
     usual, charges = Fineness(step_um=cell.usual_step_um), []

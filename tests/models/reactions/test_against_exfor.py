@@ -21,6 +21,7 @@ def compare(table, sample, products, lowest_MeV):
             yield energy_MeV, ratio
 
 
+@pytest.mark.slow
 def test_alpha_production(table, sample):
     """Bateman (1999) and Kneff (1986). Below 10 MeV this only shows how the evaluation differs from them."""
     ratios = [ratio for energy_MeV, ratio in compare(table, sample, {(2, 4): "alpha"}, 0) if energy_MeV > 10]
@@ -29,6 +30,7 @@ def test_alpha_production(table, sample):
 
 
 @pytest.mark.xfail(reason="too much Na-22 and too little Na-24", strict=True, raises=AssertionError)
+@pytest.mark.slow
 def test_single_residuals_from_60_MeV(table, sample):
     """A known shortfall: the model does not get single nuclides within a factor of 3."""
     ratios = [

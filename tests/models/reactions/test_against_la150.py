@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 
+@pytest.mark.slow
 def test_yields_and_mean_recoil_energy(table, sample):
     rows = table("figures/nuclear/la150_n_Si28_summary.csv")
     assert (rows[0]["En_MeV"], rows[-1]["En_MeV"]) == (22, 150)

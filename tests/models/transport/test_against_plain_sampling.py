@@ -96,6 +96,7 @@ def plain_sampling(energy_MeV, heading, count=120_000):
 
 
 @pytest.mark.parametrize(("energy_MeV", "side"), [(2.0, "front"), (14.0, "back"), (60.0, "front")])
+@pytest.mark.slow
 def test_weighted_and_plain_sampling_agree(energy_MeV, side):
     flips, history_cm2 = plain_sampling(energy_MeV, 1 if side == "front" else -1)
     found = simulate_response(ARRAY, [energy_MeV], CHARGES_FC, side, histories=60_000)

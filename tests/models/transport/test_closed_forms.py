@@ -19,6 +19,7 @@ def test_eqs_7_and_8_give_the_papers_figures():
 
 @pytest.mark.parametrize(("cover", "lightest"), [("silicon", 28), ("silicon-dioxide", 16)])
 @pytest.mark.parametrize("qcrit_fC", [1.0, 5.0])
+@pytest.mark.slow
 def test_no_elastic_event_upsets_below_the_threshold_of_eq_8(cover, lightest, qcrit_fC):
     stack = Stack((Layer("oxide", material(cover), 5.0), SILICON), Cell(1, WHOLE_SLAB, (100, 100)))
     threshold_MeV = elastic_threshold_MeV(qcrit_fC, lightest)

@@ -53,6 +53,7 @@ def test_every_bench_file_has_its_counts(shared, circuits):
     assert not expected
 
 
+@pytest.mark.slow
 def test_blif_and_primitive_verilog_have_the_gates_of_their_bench(shared, circuits):
     gates = {row["circuit"]: int(row["gates"]) for row in checks(shared, "bench_counts.csv")}
     gates |= {"s400": gates["s400"] - 1, "c7552": gates["c7552"] + 1}  # as the notes on the samples say
@@ -74,6 +75,7 @@ def test_blif_and_primitive_verilog_have_the_gates_of_their_bench(shared, circui
         ("s298", 0.522644, ["verilog_primitive/s298.v", "blif/s298.blif"]),
     ],
 )
+@pytest.mark.slow
 def test_exhaustive_masking_is_exact_in_every_form(shared, circuits, catalog, name, mean, twins):
     answer = catalog.run("logic-masking", netlist=next(circuits.glob(f"bench/*/{name}.bench")))
     assert answer["estimates"][0]["value"] == pytest.approx(mean, abs=5e-7)

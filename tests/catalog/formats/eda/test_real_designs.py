@@ -92,6 +92,7 @@ def test_an_error_is_a_change_in_what_is_stored(catalog, design, body, probabili
     assert seen_at_g(catalog) == probability
 
 
+@pytest.mark.slow
 def test_a_reset_that_is_not_held_is_warned_of(catalog, design):
     design("RDFF r(.CK(clk), .D(d), .RN(b), .Y(q));")
     assert "b is plainly a reset" in catalog.run("logic-masking", netlist="t")["warnings"][0]
@@ -102,6 +103,7 @@ def test_a_reset_that_is_not_held_is_warned_of(catalog, design):
 
 
 @pytest.mark.parametrize("method", ["set-monte-carlo", "bpnn"])
+@pytest.mark.slow
 def test_other_methods_see_an_enable(catalog, design, method):
     design("EDFF r(.CK(clk), .D(d), .E(b), .Y(q));")
     options = {"strikes": 5000} if method == "set-monte-carlo" else {"predictor": "simulator"}
@@ -129,6 +131,7 @@ def test_a_black_box_is_asked_for_and_listed(catalog, design, body, name):
         design(body, black_box=[name, "typo"])
 
 
+@pytest.mark.slow
 def test_each_bit_of_a_bank_has_its_own_fate(catalog, design):
     design("BANK r(.CK(clk), .D0(b), .D1(d), .Q0(unread), .Q1(q));")
     catalog.run("flip-flop-derating", netlist="t")
@@ -136,6 +139,7 @@ def test_each_bit_of_a_bank_has_its_own_fate(catalog, design):
     assert [tuple(row.values()) for row in rows] == [("r/Q1", 1), ("r/Q0", 0)]
 
 
+@pytest.mark.slow
 def test_a_memory_is_never_taken_for_zero(catalog, design):
     design("wire [1:0] o; RAM m(.AD({d, b}), .O(o)); assign q = o[0];")
     assert catalog.run("chip-rate", netlist="t", limit="1 FIT")["verdicts"][0]["status"] == "not assessed"
@@ -143,6 +147,7 @@ def test_a_memory_is_never_taken_for_zero(catalog, design):
     assert [e["value"] for e in answer["estimates"] if e["quantity"] == "memory_rate"] == [pytest.approx(8e-9)]
 
 
+@pytest.mark.slow
 def test_yosys_in_four_forms_runs_as_icarus_runs_the_rtl(catalog, write, yosys):
     """Icarus Verilog is the reference: any state that departs from its dump gives a warning."""
     write("top.v", RTL)

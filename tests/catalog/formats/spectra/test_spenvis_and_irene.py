@@ -100,6 +100,7 @@ def test_creme96_reports_are_computed_observations(read, sample):
         assert per_bit_day in [file.table.cell(column, 0) for column in file.table.columns]
 
 
+@pytest.mark.slow
 def test_our_shield_against_creme96s_own(catalog, sample):
     """Its FLX file is the outside of its TFX file, behind 100 mil."""
     ours = catalog.run("shield", spectrum=sample("creme96/*.FLX"), shield_mil=100)

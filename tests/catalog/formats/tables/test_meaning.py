@@ -208,6 +208,7 @@ def test_the_terminal_shows_how_the_columns_were_read(cli):
         assert '"Bit errors" as flipped_bits' in said.err and 'Changing no rate: "N"' in said.err
 
 
+@pytest.mark.slow
 def test_conditions_reach_estimates_comparisons_reports_and_bundles(catalog, write, tmp_path):
     catalog.qualify(SHEETS / "ecc.csv", "geo-solar-min", "ecc.html", set=IONS)
     assert "ecc on" in Path("ecc.html").read_text()

@@ -3,6 +3,7 @@ import csv
 import io
 
 import openpyxl
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -56,6 +57,7 @@ def as_csv(rows, **dialect):
 
 
 @given(tables)
+@pytest.mark.slow
 def test_whatever_export_writes_reads_back_the_same(read, table):
     kind, rows = table
     file = read(as_csv(rows), kind, decimal="point")

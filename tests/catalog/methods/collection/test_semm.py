@@ -29,6 +29,7 @@ def of(answer, quantity):
     return [estimate for estimate in answer["estimates"] if estimate["quantity"] == quantity]
 
 
+@pytest.mark.slow
 def test_the_planar_junction_collects_236_fC_of_every_polonium_alpha(catalog):
     """5.304 MeV at 3.6 eV a pair."""
     events = catalog.sql("SELECT sum(charge_fC) AS fC FROM strikes WHERE dataset = 'planar' GROUP BY event")
@@ -157,6 +158,7 @@ def test_each_method_says_what_a_structure_lacks(catalog):
         catalog.run("neutron-response", structure="planar-junction")
 
 
+@pytest.mark.slow
 def test_collection_without_diffusion_is_the_sensitive_volume(catalog, write):
     """Two separate samplings of the same physics: within four standard errors."""
     box = "x_um = [0, 2]\ny_um = [0, 3]\ndepth_um = [0, 2]\n"
@@ -213,6 +215,7 @@ def _charge(catalog, write, text, source):
     return of(answer, "collected_charge")[0], answer["outputs"]["strikes"]
 
 
+@pytest.mark.slow
 def test_the_layers_go_on_inside_a_hollow_source(catalog, write):
     ring = RING + "middle_um = [5e3, 5e3]\nbottom_um = 0\n"
     (bare, _), (ringed, strikes) = (

@@ -3,6 +3,7 @@ import pytest
 from sercat import InputError
 
 
+@pytest.mark.slow
 def test_ground_spectrum(catalog):
     def relative_flux(**options):
         return catalog.run("ground-spectrum", **options)["estimates"][0]["value"]

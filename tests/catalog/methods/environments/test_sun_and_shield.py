@@ -26,6 +26,7 @@ def test_a_solar_event_holds_the_quiet_background(catalog):
     assert thick[0][0] < thick[1][0] < 1.1 * thick[0][0]
 
 
+@pytest.mark.slow
 def test_charge_and_storm_matter_only_behind_a_cutoff(catalog):
     day = {"solar_event": "worst-day"}
     assert codes(catalog, "space-spectrum", orbit="geo", **day) == set()
@@ -40,6 +41,7 @@ def test_charge_and_storm_matter_only_behind_a_cutoff(catalog):
     assert partial[1] > 1.2 * bare[1] and partial[2] == bare[2] and (stormy > bare).all()
 
 
+@pytest.mark.slow
 def test_dates_take_the_sun_from_the_record(catalog):
     # Yearly W by PARMA's record, to which the conversion of the potential has an rms of 4.
     for year, activity in ((1977, 34), (1990, 128), (2009, 6)):
@@ -84,6 +86,7 @@ def test_refusals(catalog, method, options, message):
         catalog.run(method, orbit="geo", **options)
 
 
+@pytest.mark.slow
 def test_a_mission_takes_a_fluence_and_a_solar_case(catalog, write):
     fits = write("step.csv", STEP)
     esp = catalog.run("solar-protons", orbit="geo", shield_mil=0, active_years=3, percentile=90, name="esp")
@@ -112,6 +115,7 @@ def test_sectors_add_up_their_shells(catalog, write):
     assert catalog.show("geo-box-worst-day")["sectors"] == "box, 0.27 to 5.4 g/cm2"
 
 
+@pytest.mark.slow
 def test_many_rays_are_condensed_without_loss(catalog, write):
     rays = np.exp(np.random.default_rng(1).normal(0.5, 0.4, 60))
     table = write("rays.csv", "thickness_g_cm2\n" + "\n".join(map(str, rays)))

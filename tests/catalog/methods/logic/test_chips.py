@@ -46,6 +46,7 @@ def test_fates_by_hand(catalog, write):
         fates(catalog, netlist=chain, observe="z")
 
 
+@pytest.mark.slow
 def test_against_an_independent_simulation(catalog, shared):
     lines = (shared / "checks/logic/flip_flop_derating.csv").read_text().splitlines()
     rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
@@ -75,6 +76,7 @@ def test_a_workload_gives_the_vectors(catalog, write):
     assert catalog.verify()["ok"]
 
 
+@pytest.mark.slow
 def test_the_gcd_sample_runs_as_its_dump(catalog, shared):
     folder = shared / "samples/circuits/sky130"
     given = {"cells": folder / "sky130hd_tt.lib.gz", "workload": folder / "gcd_sky130hd.vcd.gz"}
@@ -116,6 +118,7 @@ def test_drawing_only_times_that_latch_agrees_with_drawing_all(catalog):
     assert found.by_item[:, 0].mean() == pytest.approx(plain, abs=0.006)  # four standard errors
 
 
+@pytest.mark.slow
 def test_the_parts_add_up_and_the_shortest_list_meets_the_limit(catalog, tmp_path):
     answer = catalog.run("chip-rate", **ALU, limit="0.003 FIT")
     found, rows = values(answer), list(catalog.sql("FROM hardening ORDER BY rank"))
@@ -132,6 +135,7 @@ def test_the_parts_add_up_and_the_shortest_list_meets_the_limit(catalog, tmp_pat
     assert catalog.verify()["ok"]
 
 
+@pytest.mark.slow
 def test_what_is_left_out_never_passes(catalog, write):
     def status(**options):
         return catalog.run("chip-rate", **ALU | options, limit="100 FIT")["verdicts"][0]["status"]
@@ -143,6 +147,7 @@ def test_what_is_left_out_never_passes(catalog, write):
     assert status(netlist=with_reset) == status(flip_flop_rate=None) == "not assessed"
 
 
+@pytest.mark.slow
 def test_a_chip_with_no_rate_for_its_flip_flops_passes_on_no_board(catalog, write):
     catalog.run("chip-rate", **ALU | {"flip_flop_rate": None})
     parts = write("parts.csv", "device,quantity\nalu-8,1\n")
@@ -151,6 +156,7 @@ def test_a_chip_with_no_rate_for_its_flip_flops_passes_on_no_board(catalog, writ
     assert verdict["status"] == "not assessed" and "the flip-flops in alu-8" in verdict["not_assessed"]
 
 
+@pytest.mark.slow
 def test_a_beam_test_calibrates_a_chip(catalog, write):
     runs = "device,particle,energy_MeV,fluence_per_cm2,events,bits\n"  # synthetic
     runs += "".join(

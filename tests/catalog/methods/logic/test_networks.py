@@ -49,6 +49,7 @@ def test_training_is_judged_stored_and_repeatable(catalog, trained, monkeypatch,
     assert "Unseen: recall" in (tmp_path / "net.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_papers_network_has_its_shape(catalog):
     answer = catalog.run("bpnn-train", netlist="alu-8", design="paper", samples=100, name="theirs")
     layers = catalog.sql(
@@ -83,6 +84,7 @@ def test_the_papers_setting_is_scored_beside_the_one_at_one_half(catalog, traine
 
 
 @pytest.mark.parametrize("design", ["paper", "paper-setting"])
+@pytest.mark.slow
 def test_only_a_network_of_the_papers_setting_reads_real_signals(catalog, write, design):
     """By hand: a pulse at p passes when s is 1. That is so in 1 of 8 vectors behind an AND, and 7 behind an OR."""
     catalog.run("bpnn-train", netlist="alu-8", design=design, samples=300, name="kept")
@@ -97,6 +99,7 @@ def test_only_a_network_of_the_papers_setting_reads_real_signals(catalog, write,
     assert any("single-path pairs alone" in text for text in answer["warnings"]) == (design == "paper-setting")
 
 
+@pytest.mark.slow
 def test_too_few_single_paths_stop_only_the_papers_setting(catalog, write):
     netlist = write("twice.bench", "INPUT(a)\nOUTPUT(y)\np = NOT(a)\nq = NOT(p)\ny = AND(q, q)\n")
     answer = catalog.run("bpnn-train", netlist=netlist, samples=20)
@@ -180,6 +183,7 @@ def test_a_file_of_models_gives_only_numbers(catalog, write, line):
 
 
 @needs_ngspice
+@pytest.mark.slow
 def test_the_simulator_agrees_with_spice_and_always_no_would_not(catalog, shared, freepdk45):
     answer = catalog.run(
         "spice-check", netlist=shared / "samples/circuits/bench/iscas89/s27.bench", models=freepdk45, strikes=40
@@ -193,6 +197,7 @@ def test_the_simulator_agrees_with_spice_and_always_no_would_not(catalog, shared
 
 
 @needs_ngspice
+@pytest.mark.slow
 def test_names_never_reach_the_deck_and_a_network_is_scored(catalog, write):
     text = "INPUT(.control)\nINPUT(shell)\nOUTPUT(.endc)\n$x;rm = NAND(.control, shell)\n.endc = NOR($x;rm, shell)\n"
     answer = catalog.run("spice-check", netlist=write("odd.bench", text), strikes=3, network="net")

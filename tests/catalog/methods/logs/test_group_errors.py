@@ -45,6 +45,7 @@ def test_lelapes_published_event_sizes(catalog, shared, log, signature, expected
     assert found["flips_from_0"] + found["flips_from_1"] == expected[0]
 
 
+@pytest.mark.slow
 def test_all_samples_import_and_an_fpga_has_its_frames(catalog, shared):
     for file in sorted((shared / "samples/logs/memory").glob("*.csv")):
         lines = len(file.read_text().strip().splitlines())
@@ -132,6 +133,7 @@ def test_refusals(catalog, write):
         catalog.qualify(write("sheet.csv", SHEET), "geo-solar-min")
 
 
+@pytest.mark.slow
 def test_from_a_log_to_a_verdict_and_back(catalog, write):
     run = catalog.run("group-errors", errors="example-log", counts=write("sheet.csv", SHEET), name="beam", **SMALL)
     rows = catalog.show("beam")["data"]

@@ -60,6 +60,7 @@ def test_unclear_logs_are_refused(catalog, write, text, message):
         catalog.import_("upsets", write("log.csv", text))
 
 
+@pytest.mark.slow
 def test_a_steady_log_becomes_an_observation_that_is_scored(catalog, write):
     times = steady()
     log = write("log.csv", log_of([*times, *times[:40], NEW_YEAR_S - 5]))
@@ -102,6 +103,7 @@ def test_days_without_times_are_not_merged(catalog, write):
     assert figures(run)["events"] == 3 and "no times of day" in str(run["warnings"])
 
 
+@pytest.mark.slow
 def test_cassiope(catalog, shared):
     log = shared / "samples/logs/cassiope_SEU.csv"
     rows = np.genfromtxt(log, delimiter=",", usecols=(1, 2))

@@ -40,6 +40,7 @@ def test_ions_and_protons_of_one_run_add_up(catalog, sample, files, write):
     assert verdict["included"] == ["heavy ions", "protons"]
 
 
+@pytest.mark.slow
 def test_our_own_spectra_for_the_same_orbit(catalog, sample):
     """In-sample: the parameter of solar minimum was fitted on this run."""
     own = catalog.run("space-spectrum", altitude_km=800, inclination_deg=90)["outputs"]

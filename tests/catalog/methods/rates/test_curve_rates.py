@@ -7,6 +7,7 @@ def warnings_of(run):
     return "\n".join(run["warnings"])
 
 
+@pytest.mark.slow
 def test_irpp_warnings(catalog, files, write):
     catalog.run("weibull-fit", counts="versal-heavy-ions", name="small")
     small = warnings_of(catalog.run("irpp", fits="small", spectrum="orbit.csv"))

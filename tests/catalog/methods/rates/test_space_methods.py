@@ -36,6 +36,7 @@ def bendel_sigma(energy, a, b):
 
 
 @pytest.mark.parametrize(("b", "energies"), [(24, [60]), (17, [10, 30, 60, 200])])
+@pytest.mark.slow
 def test_bendel_fit_finds_its_curve_and_fold_takes_it(catalog, write, files, b, energies):
     rows = "".join(f"A,p,{e},1e12,{round(bendel_sigma(e, 18, b) * 1e18)},1e6\n" for e in energies)
     run = catalog.run(
@@ -147,6 +148,7 @@ def test_study_reproduces_the_papers_own_statistics(catalog, tmp_path):
 
 
 @pytest.mark.parametrize(("particle", "points"), [("ion", (10, 20, 40, 80)), ("p", (30, 200))])
+@pytest.mark.slow
 def test_one_event_is_judged_no_better_than_none(catalog, write, particle, points):
     uppers = []
     for events in (0, 1):
@@ -163,6 +165,7 @@ def test_a_short_proton_test_leaves_faster_protons_unassessed(catalog, write):
     assert "protons above 5 MeV" in catalog.qualify(runs, "geo-solar-min", "r.html")["verdicts"][0]["not_assessed"]
 
 
+@pytest.mark.slow
 def test_a_let_spectrum_brings_only_the_protons_computed_with_it(catalog, write, files):
     fits = write("fits.csv", FITS + "A,ion,1e-7,3,20,1.5,1000\nA,p,1e-13,10,20,1,1000")
 

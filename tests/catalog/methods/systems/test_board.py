@@ -30,6 +30,7 @@ def rates(catalog, files, write):
     return [answer["verdicts"][0] for answer in answers]
 
 
+@pytest.mark.slow
 def test_events_failures_and_availability(catalog, write, rates):
     sram, adc = rates
     parts = HEAD + "U1,SRAM,4,2e6,50,0.25,,,,600\nU2,SRAM,1,3.9e6,100,,SEC-DED,39,3600,5\nU3,ADC,3,,100,0.1,,,,\n"
@@ -56,6 +57,7 @@ def test_events_failures_and_availability(catalog, write, rates):
     assert [verdict["status"] for verdict in strict["verdicts"]] == ["partial pass", "fail", "not assessed"]
 
 
+@pytest.mark.slow
 def test_a_part_with_no_data_is_not_assessed(catalog, write, rates):
     parts = write("board.csv", HEAD + "U1,SRAM,1,1e6,,,,,,\nU2,SRAM2,1,1e6,,,,,,\nU3,Virtex-4 BRAM,1,1e6,,,,,,\n")
     run = catalog.run("mission", parts=parts, phase=CRUISE, limit="1 /day", waive="U2: it is small")
@@ -68,6 +70,7 @@ def test_a_part_with_no_data_is_not_assessed(catalog, write, rates):
     catalog.report("run", nothing["run"], output="nothing.html")
 
 
+@pytest.mark.slow
 def test_on_the_ground_in_fit_with_waivers(catalog, files, write):
     rate = catalog.qualify("neutrons.csv", "jesd89")["verdicts"][0]
     options = {"parts": write("board.csv", HEAD + "U1,SRAM,2,1e6,,,,,,\n"), "phase": "life=3650:jesd89"}
@@ -83,6 +86,7 @@ def test_on_the_ground_in_fit_with_waivers(catalog, files, write):
     assert [new["new_status"] for new in catalog.rerun()["verdicts"] if new["device"] == "board"] == ["fail", "fail"]
 
 
+@pytest.mark.slow
 def test_flips_that_are_never_scrubbed_add_up_over_the_phases(catalog, write, rates):
     parts = write("board.csv", HEAD + "U1,SRAM,1,3.9e6,,,ECC,39,,\n")
     whole, halves = (
@@ -92,6 +96,7 @@ def test_flips_that_are_never_scrubbed_add_up_over_the_phases(catalog, write, ra
     assert halves == pytest.approx(whole) == pytest.approx(1e5 * 741 * (1000 * rates[0]["value"]) ** 2, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_solar_fluence_and_a_clean_test(catalog, files, write):
     catalog.import_("counts", "protons.csv")
     catalog.import_("counts", write("clean.csv", "device,particle,effect,LET,fluence,events\nADC,ion,SEL,80,1e7,0\n"))
@@ -107,6 +112,7 @@ def test_a_solar_fluence_and_a_clean_test(catalog, files, write):
     assert chance["value"] is None and chance["upper"] > 0 and clean["status"] == "pass"
 
 
+@pytest.mark.slow
 def test_a_storm_that_the_mean_hides_is_told_of(catalog, files, write):
     catalog.import_("counts", "ions.csv")
     catalog.run("space-spectrum", orbit="geo", solar_event="worst-day", name="flare")

@@ -52,6 +52,7 @@ def test_trapped_protons_of_an_unnamed_orbit_are_a_gap(catalog, files):
     assert "the mean square along the orbit" in verdict["not_assessed"]
 
 
+@pytest.mark.slow
 def test_a_stored_rate_is_traced_and_follows_a_correction(catalog, files, write):
     rate = catalog.qualify("neutrons.csv", "jesd89")["verdicts"][0]
     run = catalog.run("protection", rate=rate["estimates"][0], scrub_s=86_400, limit="1 FIT", **CODE)

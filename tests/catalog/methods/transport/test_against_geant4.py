@@ -64,6 +64,7 @@ def test_one_shot_from_any_beam_is_within_a_factor_of_2_if_the_binary_cascade_is
         assert len(found) == len(CHARGES_FC) and np.abs(np.log2(found)).max() < 1
 
 
+@pytest.mark.slow
 def test_their_events_in_our_transport_give_their_cross_sections(shared, catalog, ratios):
     events = shared / "samples/tallies/geant4_bic_n_Si28_events.csv.gz"
     options = {"structure": "silicon-cube-1um", "energy_mev": SAMPLED_MEV, "histories": 30_000}

@@ -103,6 +103,7 @@ def test_a_short_response_is_joined_or_warned_of(catalog, inputs, write):
     assert catalog.verify()["ok"]
 
 
+@pytest.mark.slow
 def test_hydrogen_in_the_package_raises_the_front_side_at_a_few_MeV(catalog, write):
     cases = [("front", "medium"), ("front", "coarse"), ("back", "medium")]
     for side, detail in cases:
@@ -139,6 +140,7 @@ def test_qualify_simulates_a_structure_from_the_side_that_was_tested(catalog, in
     assert "assumed values" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_stored_events_conserve_and_pass_through_a_bundle(catalog, tmp_path):
     made = catalog.run("reactions", target="O", energy_mev=[14, 80], component="both", events=200, name="oxygen")
     rows = catalog.sql("SELECT event, incident_MeV, Z, A, energy_MeV FROM reactions")

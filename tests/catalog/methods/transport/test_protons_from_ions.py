@@ -78,6 +78,7 @@ def test_its_table_folds_with_neutrons_to_the_rates_from_lansce(catalog, write):
         assert FACTOR_OF_TWO[0] < ratio < FACTOR_OF_TWO[1]
 
 
+@pytest.mark.slow
 def test_it_loads_no_compiler(write):
     program = "import sys, sercat; sercat.Catalog().run('protons-from-ions', fits=sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", program, write("ions.csv", XILINX)]
