@@ -1,13 +1,14 @@
 """What a method returns."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
 from sercat.catalog.common import progress
 from sercat.catalog.common.findings import Code, Finding
+from sercat.catalog.common.spare_cores import done_ahead
 from sercat.catalog.common.wording import listed
-from sercat.catalog.kinds.dataset import RowsRead
+from sercat.catalog.kinds.dataset import Dataset, RowsRead
 from sercat.catalog.kinds.subject import Subject
 from sercat.catalog.kinds.table import Table
 from sercat.models.errors import InputError
@@ -15,6 +16,7 @@ from sercat.models.statistics.interval import Interval
 
 T = TypeVar("T")
 U = TypeVar("U")
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,27 @@ class Result:
     def add_each(self, items: Iterable[T], estimate: Callable[[T], Iterable[Estimate]]) -> Self:
         self.estimates += self.each(items, estimate)
         return self
+
+    def add_each_ahead(
+        self, items: Sequence[T], estimate: Callable[[T], Iterable[Estimate]], inputs: Iterable[Dataset]
+    ) -> Self:
+        """As `add_each`, on the spare cores too. So `estimate` must change nothing."""
+        with done_ahead(lambda item: list(estimate(item)), items, inputs) as estimates_of:
+            return self.add_each(items, estimates_of)
+
+    def add_each_with_its_row(
+        self,
+        items: Sequence[T],
+        estimate: Callable[[T], tuple[Row, list[Estimate]]],
+        inputs: Iterable[Dataset],
+        role: str,
+    ) -> list[Row]:
+        """As `add_each_ahead`, where each also gives a row of the output `role`. Returns those rows."""
+        with done_ahead(estimate, items, inputs) as found_for:
+            found = self.each(items, lambda item: [found_for(item)])
+        for number, (_, estimates) in enumerate(found):
+            self.estimates += [replace(estimate, output=(role, number)) for estimate in estimates]
+        return [row for row, _ in found]
 
     def all_warnings(self) -> list[Finding]:
         """Those of the run, then each of the estimates' once, with whom it concerns."""

@@ -102,9 +102,10 @@ def threshold_response(
     lowest = min(lets[0], lets[-1] * 1e-4)
     let_steps = np.arange(np.floor(np.log(lowest) / _LOG_STEP), np.ceil(np.log(lets[-1]) / _LOG_STEP) + 2)
     flux = spectrum.flux_above_per_cm2_s(np.exp(let_steps * _LOG_STEP))
-    padding = chord_share.size - 1
-    padded = np.concatenate([np.full(padding, flux[0]), flux, np.zeros(padding)])
-    upsetting_flux = np.convolve(padded, chord_share, mode="valid")
+    upsetting_flux = np.convolve(flux, chord_share)
+    upsetting_flux[: chord_share.size - 1] += (
+        flux[0] * np.cumsum(chord_share[:0:-1])[::-1]
+    )  # below the grid, the flux is level
     log_let = (let_steps[0] + first_step + 0.5 + np.arange(upsetting_flux.size)) * _LOG_STEP
     mean_area_ratio = box_surface_um2(x_um, y_um, depth_um) / (4 * x_um * y_um)
     return ThresholdResponse(log_let, upsetting_flux * mean_area_ratio * SECONDS_PER_DAY)

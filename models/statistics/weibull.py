@@ -62,9 +62,12 @@ def outermost_curves(region: Floats, first: float, last: float) -> Floats:
     x = np.geomspace(first / 300, last * 30, 64)
     ratio = x[:, None] / x[::2]
     sigma_cm2 = weibull_sigma_cm2(x[:, None, None], region)[:, :, 0]
-    folded = ((ratio / (1 + ratio**slope)).T @ sigma_cm2 for slope in (1.0, 1.5, 2.0, 3.0, 4.0))
-    areas = [region[:, 0] ** power for power in (0, 0.25, 0.5, 1, 2)]
-    sums = chain(np.split(sigma_cm2, 2), folded)  # in parts that the processor's cache holds
-    probes = chain([region.T], (some * area for some in (part + 1e-200 for part in sums) for area in areas))
-    extremes = [rows for probe in probes for rows in (probe.argmin(axis=1), probe.argmax(axis=1))]
+    folded = [(ratio / (1 + ratio**slope)).T @ sigma_cm2 for slope in (1.0, 1.5, 2.0, 3.0, 4.0)]
+    areas = [region[:, 0] ** power for power in (0.25, 0.5, 1, 2)]
+    sums = [*np.split(sigma_cm2, 2), *folded]  # in parts that the processor's cache holds
+    extremes = [region.argmin(axis=0), region.argmax(axis=0)]
+    for part in sums:
+        part += 1e-200  # so that the area decides among zeros
+        for probe in chain([part], (part * area for area in areas)):
+            extremes += [probe.argmin(axis=1), probe.argmax(axis=1)]
     return np.asarray(region[np.unique(np.concatenate(extremes))])

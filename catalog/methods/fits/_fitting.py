@@ -1,19 +1,17 @@
 """What fitting methods share: which runs a curve can take, and how a fit becomes a row of `fits`."""
 
 from abc import abstractmethod
-from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from sercat.catalog.common.findings import Code, Finding, caveats_cell
-from sercat.catalog.common.spare_cores import done_ahead
 from sercat.catalog.kinds.measured.beam_runs import BeamRuns, beam_run_groups, scatter_warning, tilt_warnings
 from sercat.catalog.kinds.measured.beams import fast_runs, without_low_energy_peak
 from sercat.catalog.kinds.measured.curves import fits_table, rows_cell
 from sercat.catalog.runs.method import Method
 from sercat.catalog.runs.options import AssumedBits, Confidence, Counts, Device, FluenceError
-from sercat.catalog.runs.results import Estimate, Output, Result
+from sercat.catalog.runs.results import Estimate, Output, Result, Row
 from sercat.models.arrays import Floats
 from sercat.models.space.irpp import Volume
 from sercat.models.statistics.bendel import BendelFit
@@ -52,15 +50,6 @@ def _box_of_gates(runs: BeamRuns) -> dict[str, str | float]:
     """A circuit is many gates, and not one sensitive volume of their whole area."""
     side_um = runs.first("gate_side_um")
     return {"box_x_um": side_um, "box_y_um": side_um, "box_depth_um": Volume().depth_um} if side_um else {}
-
-
-class _Fitted(NamedTuple):
-    """All that takes long to find. It holds no dataset, so it travels lightly from another process."""
-
-    fit: Fit
-    weighting: str
-    warnings: list[Finding]
-    flipped_curve: str | None
 
 
 class CurveFit(Method):
@@ -128,14 +117,9 @@ class CurveFit(Method):
             parameters = fit_weibull(*counts, negative_onset=is_nucleon).curve.parameters
         return str(rows_cell(parameters[None]))[1:-1]
 
-    def _fitted(self, group: BeamRuns) -> _Fitted:
-        runs, _ = fittable(group, self.min_points(), self.min_energy_MeV)
-        fit, weighting, warnings = self._weighed_fit(runs)
-        return _Fitted(fit, weighting, warnings, self._flipped_curve(runs, fit))
-
-    def _estimates(self, group: BeamRuns, fitted: _Fitted, rows: list[dict[str, Any]]) -> list[Estimate]:
+    def _estimates(self, group: BeamRuns) -> tuple[Row, list[Estimate]]:
         runs, warnings = fittable(group, self.min_points(), self.min_energy_MeV)
-        fit, weighting, fit_warnings, flipped_curve = fitted
+        fit, weighting, fit_warnings = self._weighed_fit(runs)
         warnings += runs.dataset.caveats(runs.rows) + fit_warnings
         if runs.points_with_events == 1 and np.unique(runs.x).size > 1:
             warnings.append(ONE_POINT)
@@ -144,24 +128,22 @@ class CurveFit(Method):
             "deviance": fit.scatter.deviance if fit.scatter.errors_known else None,
             "degrees_of_freedom": fit.scatter.degrees_of_freedom,
         }
-        rows.append(
-            {
-                **vars(runs.subject),
-                **vars(fit.curve),
-                **goodness,
-                f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
-                "fit_model": "bendel" if isinstance(fit, BendelFit) else None,
-                "bits": runs.bits,
-                **_box_of_gates(runs),
-                "lowest_tested": runs.x.min(),
-                "highest_tested": runs.highest_tested,
-                "confidence": self.confidence,
-                "caveats": caveats_cell(warnings),
-                "region": rows_cell(fit.region),
-                "flipped_curve": flipped_curve,
-            }
-        )
-        return [
+        row = {
+            **vars(runs.subject),
+            **vars(fit.curve),
+            **goodness,
+            f"sigma_sat_cm2_per_{'bit' if runs.per_bit else 'device'}": fit.curve.sigma_sat_cm2,
+            "fit_model": "bendel" if isinstance(fit, BendelFit) else None,
+            "bits": runs.bits,
+            **_box_of_gates(runs),
+            "lowest_tested": runs.x.min(),
+            "highest_tested": runs.highest_tested,
+            "confidence": self.confidence,
+            "caveats": caveats_cell(warnings),
+            "region": rows_cell(fit.region),
+            "flipped_curve": self._flipped_curve(runs, fit),
+        }
+        return row, [
             Estimate(
                 runs.subject,
                 quantity,
@@ -172,16 +154,13 @@ class CurveFit(Method):
                 details=goodness,
                 warnings=warnings,
                 rows_read=runs.rows_read,
-                output=("fits", len(rows) - 1),
             )
             for (quantity, unit), values in self.quantities(np.vstack([fit.curve.parameters, fit.region]), runs).items()
         ]
 
     def compute(self) -> Result:
-        rows: list[dict[str, Any]] = []
-        groups = self.groups()
-        with done_ahead(self._fitted, groups) as fit_of:
-            result = Result().add_each(groups, lambda group: self._estimates(group, fit_of(group), rows))
+        groups, result = self.groups(), Result()
+        rows = result.add_each_with_its_row(groups, self._estimates, self.inputs().values(), "fits")
         fitted = {estimate.subject for estimate in result.estimates}
         notes = []
         for left_out in (group.subject for group in groups if group.subject not in fitted):

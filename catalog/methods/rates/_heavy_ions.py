@@ -131,4 +131,4 @@ class BoxRate(WithBox):
     def compute(self) -> Result:
         ions, result = let_spectrum(self.spectrum), Result()
         curves = of_particles(curves_of(self.fits, self.device), {"heavy-ion"}, self.spectrum, result)
-        return result.add_each(curves, lambda curve: self._estimate(curve, ions))
+        return result.add_each_ahead(curves, lambda curve: self._estimate(curve, ions), self.inputs().values())

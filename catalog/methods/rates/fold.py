@@ -270,7 +270,9 @@ class Fold(Method):
                 for c in curves_of(self.fits, self.device)
             ]
             curves = of_particles(curves, particles, self.spectrum, result)
-            return result.add_each(curves, lambda curve: self._curve_estimates(curve, site))
+            return result.add_each_ahead(
+                curves, lambda curve: self._curve_estimates(curve, site), self.inputs().values()
+            )
         groups = beam_run_groups(self.counts, self.device, self.fluence_error_percent, self.bits)
         groups = of_particles(groups, particles, self.spectrum, result)
         return result.add_each(groups, lambda group: self._beam_estimates(group, site))

@@ -1,7 +1,7 @@
 """The method `protons-from-ions`."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,7 @@ from sercat.catalog.kinds.effects import DESTRUCTIVE
 from sercat.catalog.kinds.measured.curves import Curve, curves_of, fits_table, rows_cell
 from sercat.catalog.kinds.measured.fits import FROM_IONS
 from sercat.catalog.methods.rates._boxes import Boxed, WithBox, volume_details
-from sercat.catalog.runs.results import Estimate, Output, Result
+from sercat.catalog.runs.results import Estimate, Output, Result, Row
 from sercat.models.arrays import Floats
 from sercat.models.errors import InputError
 from sercat.models.statistics.interval import Interval
@@ -67,7 +67,7 @@ class ProtonsFromIons(WithBox):
             rows += [np.minimum(least, rows[0]), np.maximum(greatest, rows[0])]
         return box.count * np.array(rows)
 
-    def _estimates(self, curve: Curve, rows: list[dict[str, Any]]) -> list[Estimate]:
+    def _estimates(self, curve: Curve) -> tuple[Row, list[Estimate]]:
         box, subject = self.boxed(curve), replace(curve.subject, particle="proton")
         warnings = [_ESTIMATED, *box.warnings, *curve.dataset.caveats([curve.row])]
         if subject.effect in DESTRUCTIVE:
@@ -76,21 +76,19 @@ class ProtonsFromIons(WithBox):
             warnings.append(_OFF_TABLE)
         sigma, basis = self._sigma_cm2(box), "bit" if curve.per_bit else "device"
         table = Tabulated(tuple(boxes.ENERGIES_MEV.tolist()), tuple(sigma[0].tolist()))
-        rows.append(
-            {
-                **vars(subject),
-                f"sigma_sat_cm2_per_{basis}": float(f"{table.sigma_sat_cm2:.7g}"),
-                "onset": table.onset,
-                "fit_model": FROM_IONS,
-                "box_depth_um": box.volume.depth_um,
-                "bits": curve.bits,
-                "confidence": curve.cell("confidence"),
-                "caveats": caveats_cell(warnings),
-                "points": rows_cell(np.column_stack([boxes.ENERGIES_MEV, *sigma])),
-            }
-        )
+        row = {
+            **vars(subject),
+            f"sigma_sat_cm2_per_{basis}": float(f"{table.sigma_sat_cm2:.7g}"),
+            "onset": table.onset,
+            "fit_model": FROM_IONS,
+            "box_depth_um": box.volume.depth_um,
+            "bits": curve.bits,
+            "confidence": curve.cell("confidence"),
+            "caveats": caveats_cell(warnings),
+            "points": rows_cell(np.column_stack([boxes.ENERGIES_MEV, *sigma])),
+        }
         energies_MeV = self.energy_MeV or table.energy_MeV
-        return [
+        return row, [
             Estimate(
                 subject,
                 "cross_section",
@@ -103,7 +101,6 @@ class ProtonsFromIons(WithBox):
                 details=volume_details(box.volume, box.curve.weibull.sigma_sat_cm2),
                 warnings=warnings,
                 rows_read=[RowsRead(self.fits, [curve.row])],
-                output=("fits", len(rows) - 1),
             )
             for energy_MeV, values in zip(
                 energies_MeV, table.sigma_of_rows_cm2(energies_MeV, sigma).T.tolist(), strict=True
@@ -114,8 +111,8 @@ class ProtonsFromIons(WithBox):
         curves = [curve for curve in curves_of(self.fits, self.device) if curve.subject.particle == "heavy-ion"]
         if not curves:
             raise InputError(f"{self.fits.name} has no heavy-ion curve. Curves of protons or neutrons go to fold")
-        rows: list[dict[str, Any]] = []
-        result = Result().add_each(curves, lambda curve: self._estimates(curve, rows))
+        result = Result()
+        rows = result.add_each_with_its_row(curves, self._estimates, self.inputs().values(), "fits")
         source = f"Estimated from {self.fits.record.first_name} by sercat's transport, on SECOND-HAND nuclear data"
         result.outputs["fits"] = Output("fits", fits_table(rows), source, second_hand=True)
         return result

@@ -1,15 +1,17 @@
 import os
-import sys
+import signal
+import threading
 import time
-from functools import partial
-from operator import call
 
 import pytest
 
+import sercat
 from sercat import InputError
 from sercat.catalog.common import spare_cores
 from sercat.catalog.common.spare_cores import done_ahead
-from sercat.models.errors import require_range
+from sercat.catalog.runs.results import Result
+
+pytestmark = pytest.mark.skipif(not spare_cores._CAN_FORK, reason="only Linux has helpers")
 
 
 @pytest.fixture(autouse=True)
@@ -19,48 +21,65 @@ def _one_helper_for_any_job(monkeypatch):
 
 
 @pytest.fixture
-def helper_goes_first(monkeypatch):
-    """The caller begins only when the helper has ended."""
-    ended, converse = [], spare_cores._converse
-    monkeypatch.setattr(spare_cores, "_converse", lambda *arguments: ended.append(converse(*arguments)))
-
-    def wait():
-        while not ended:
-            time.sleep(0.01)
-
-    return wait
+def helpers_end(monkeypatch):
+    """Gives a way to wait until the next helper has ended. The caller otherwise never waits for one."""
+    ended, listen = threading.Semaphore(0), spare_cores._listen
+    monkeypatch.setattr(spare_cores, "_listen", lambda *arguments: (listen(*arguments), ended.release()))
+    return lambda: ended.acquire(timeout=60)
 
 
-def test_a_helper_delivers_and_leaves_refusals_to_the_caller(helper_goes_first):
-    jobs = [partial(os.getpid), partial(require_range, "depth", 5, 0, 1)]
-    with done_ahead(call, jobs) as result_of:
-        helper_goes_first()
-        assert result_of(jobs[0]) != os.getpid()
-        with pytest.raises(InputError, match="depth"):
-            result_of(jobs[1])
+def test_a_helper_delivers_and_leaves_refusals_to_the_caller(helpers_end):
+    large = ["a dataset"]
+
+    def work(job):
+        if job == "bad":
+            raise InputError(f"refused in {os.getpid()}")
+        return os.getpid(), large
+
+    with done_ahead(work, ["good", "bad"], [large]) as result_of:
+        assert helpers_end()
+        process, same = result_of("good")
+        assert process != os.getpid() and same is large
+        with pytest.raises(InputError, match=f"refused in {os.getpid()}"):
+            result_of("bad")
 
 
-def test_a_helper_with_other_code_gives_nothing(helper_goes_first, monkeypatch):
-    monkeypatch.setattr(spare_cores, "code_fingerprint", lambda: "of another version")
-    with done_ahead(call, [os.getpid]) as result_of:
-        helper_goes_first()
-        assert result_of(os.getpid) == os.getpid()
+@pytest.mark.parametrize("fault", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: time.sleep(600)])
+def test_a_helper_that_dies_or_hangs_costs_nothing(fault):
+    caller = os.getpid()
+    with done_ahead(lambda job: job * 2 if os.getpid() == caller else fault(), [1, 2]) as result_of:
+        assert [result_of(1), result_of(2)] == [2, 4]
 
 
 def test_the_caller_does_all_where_no_process_starts(monkeypatch):
-    monkeypatch.setattr(sys, "executable", "no-such-program")
-    with done_ahead(call, [os.getpid]) as result_of:
-        assert result_of(os.getpid) == os.getpid()
+    def refuse():
+        raise BlockingIOError
+
+    monkeypatch.setattr(os, "fork", refuse)
+    with done_ahead(str, [1]) as result_of:
+        assert result_of(1) == "1"
 
 
-@pytest.mark.slow
-def test_fits_are_the_same_from_a_helper(catalog, files, helper_goes_first, monkeypatch):
-    from sercat.catalog.methods.fits import _fitting
+def test_fits_and_rates_are_the_same_from_helpers(files, write, helpers_end, monkeypatch):
+    runs = files["ions.csv"].read_text()
+    others = runs.partition("\n")[2].replace("SRAM", "Other").replace(",1000000\n", ",3000000\n")
+    write("three.csv", runs + "Unfit,heavy-ion,20,1e6,5,1e6\n" + others)
 
-    monkeypatch.setenv("SERCAT_THREADS", "1")
-    run = catalog.run("weibull-fit", counts="ions.csv")["run"]
-    monkeypatch.setenv("SERCAT_THREADS", "2")
-    add_each = _fitting.Result.add_each
-    monkeypatch.setattr(_fitting.Result, "add_each", lambda *arguments: helper_goes_first() or add_each(*arguments))
-    monkeypatch.setattr(_fitting.CurveFit, "_weighed_fit", None)  # so that only the helper can fit
-    assert [check["status"] for check in catalog.verify(run)["runs"]] == ["identical"]
+    def hashes(path):
+        sercat.Catalog(path).qualify("three.csv", "geo-solar-min")
+        return sercat.Catalog(path).sql("SELECT run, results_sha256 FROM run_records ORDER BY run")
+
+    with monkeypatch.context() as alone:
+        alone.setenv("SERCAT_THREADS", "1")
+        expected = hashes("alone.duckdb")
+    helping, waits = spare_cores._helping, []
+    each, started = Result.each, []
+    monkeypatch.setattr(spare_cores, "_helping", lambda *a, **k: started.append(1) or helping(*a, **k))
+
+    def after_the_helper(*arguments):
+        if len(waits) < len(started):
+            waits.append(helpers_end())
+        return each(*arguments)
+
+    monkeypatch.setattr(Result, "each", after_the_helper)
+    assert hashes("helped.duckdb") == expected and len(waits) >= 4 and all(waits)  # fit, irpp, protons and fold
