@@ -86,27 +86,28 @@ def masking() -> None:
     )
 
 
-def million_strikes_s(name: str) -> tuple[float, float]:
-    """The run's stored duration: as the first of a process, which loads the kernels, and as a later one. Each is the
-    least of three, since the cores are shared, and holds the binding of cells and the table of gates."""
+def million_strikes_s(name: str, seed: int, environment: dict[str, str]) -> list[float]:
+    """The run's stored duration: as the first of a process, which loads the kernels, and as a later one. Each holds
+    the binding of cells and the table of gates."""
     script = (
         "import sercat, sys; catalog, seed = sercat.Catalog(), int(sys.argv[2])\n"
         "runs = [catalog.run('set-monte-carlo', netlist=sys.argv[1], seed=seed + later)['run'] for later in (0, 1)]\n"
         "durations = {row['run']: row['duration_s'] for row in catalog.sql('SELECT * FROM runs')}\n"
         "print(*map(durations.get, runs))"
     )
-    commands = ([sys.executable, "-c", script, bench(name), seed] for seed in "024")
-    outputs = [subprocess.check_output(words, stderr=subprocess.DEVNULL).split() for words in commands]
-    first_s, later_s = np.array(outputs, float).min(axis=0)
-    return first_s, later_s
+    words = [sys.executable, "-c", script, bench(name), str(seed)]
+    return [*map(float, subprocess.check_output(words, env=environment, stderr=subprocess.DEVNULL).split())]
 
 
 def strikes() -> None:
-    own_s, released_s = [], []
-    for name in ("s1423", "s35932", "b18_opt"):
-        own_s.append(million_strikes_s(name))
-        with release():
-            released_s.append(million_strikes_s(name))
+    """The median of five rounds, in which this code and the release take turns, since the cores' speed wanders."""
+    names, own = ("s1423", "s35932", "b18_opt"), os.environ | {"SERCAT_CATALOG": str(Path("own.duckdb").resolve())}
+    with release():
+        rounds = [
+            [[million_strikes_s(name, seed, environment) for environment in (own, dict(os.environ))] for name in names]
+            for seed in range(0, 10, 2)
+        ]
+    own_s, released_s = np.median(rounds, axis=0).transpose(1, 0, 2)
     cases = {
         "A million strikes on s1423, s35932 and b18_opt, of 657, 16,065 and 69,913 gates: a command's run": (
             "s35932 in half the release's time; b18_opt in 4 times s1423's"
@@ -114,8 +115,8 @@ def strikes() -> None:
         "The same as a later run of one process, with the kernels loaded": "",
     }
     for place, (work, target) in enumerate(cases.items()):
-        own, released = ("; ".join(f"{pair[place]:.2g} s" for pair in pairs) for pairs in (own_s, released_s))
-        row(work, own, target, f"Release 0.1.0: {released}")
+        measured, released = ("; ".join(f"{pair[place]:.3g} s" for pair in pairs) for pairs in (own_s, released_s))
+        row(work, measured, target, f"Release 0.1.0: {released}")
 
 
 def run() -> None:
